@@ -1,0 +1,1 @@
+"""Random unimodal functions, Monte Carlo and the study harness."""

@@ -1,0 +1,1 @@
+"""Automata: deriving them from methods, their rates, and optimal design."""

@@ -1,0 +1,53 @@
+"""The `sectio` command. Exit status: 0 for an answer, 1 when none was reached, 2 for bad input.
+
+Command files import the numerical packages inside their functions, so that each command loads only what it uses.
+"""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from sectio.cli.output import remark, say
+from sectio.inputs.errors import InputError, NoAnswerError, Notice
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"sectio {version('sectio')}")
+        raise typer.Exit
+
+
+@app.callback()
+def sectio(
+    version: Annotated[bool, typer.Option("--version", callback=show_version, help="Print the version.")] = False,
+) -> None:
+    """How efficient is a search method? Also linear programs and inverse Stefan problems."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page lacks some mathematical signs
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", Notice)
+        warnings.showwarning = lambda message, *_, **__: remark(f"Notice: {message}")
+        try:
+            app(arguments, prog_name="sectio")
+        except InputError as error:
+            remark(f"Error: {error}")
+            return 2
+        except NoAnswerError as error:
+            remark(f"No answer: {error}")
+            return 1
+        except SystemExit as ending:
+            return int(ending.code or 0)
+    return 0

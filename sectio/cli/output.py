@@ -1,0 +1,95 @@
+"""What every command shares: its common options, and how it prints."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Save tables and figures in this folder.")]
+
+
+def say(text: str = "") -> None:
+    typer.echo(_printable(text))
+
+
+def remark(text: str) -> None:
+    """Print on standard error, which stays free for people when standard output is JSON."""
+    typer.echo(_printable(text), err=True)
+
+
+def print_json(answer: object) -> None:
+    typer.echo(json.dumps(_plain(answer), indent=2, allow_nan=False))
+
+
+def print_table(table: pd.DataFrame, digits: int = 6) -> None:
+    """Print the columns of a table. Text wraps to the terminal; numbers are never cut."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    view = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    rows = [[_cell(value, digits) for value in row] for row in table.itertuples(index=False)]
+    needed = 0
+    for index, (name, kind) in enumerate(table.dtypes.items()):
+        cells = [_printable(str(name)), *(row[index] for row in rows)]
+        width = min(max(map(len, cells)), 36)
+        view.add_column(Text(cells[0]), justify="right" if kind.kind in "iuf" else "left", min_width=width)
+        needed += width + 3
+    for row in rows:
+        view.add_row(*map(Text, row))
+    Console(width=max(Console().width, needed)).print(view)
+
+
+def save(folder: Path, tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure]) -> None:
+    from sectio.reports.saving import save_results
+
+    written = save_results(folder, tables, figures)
+    remark(f"Saved in {folder}: {', '.join(dict.fromkeys(path.stem for path in written))}")
+
+
+@contextlib.contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a `progress(done, total)` callback. The bar shows on a terminal only, and vanishes afterwards."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(label), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _cell(value: object, digits: int) -> str:
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
+        return "–" if math.isnan(value) else f"{float(value):.{digits}g}"
+    return "–" if value is None else _printable(str(value))
+
+
+def _printable(text: str) -> str:
+    """Show control characters in users' text rather than send them to the terminal."""
+    return "".join(c if c.isprintable() or c in "\n\t" else repr(c)[1:-1] for c in text)
+
+
+def _plain(value: Any) -> Any:
+    """Turn arrays into lists and, since JSON has no word for them, NaN and infinities into null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,1 @@
+"""What users write: tables as people save them, formulas and TOML settings."""

@@ -1,0 +1,51 @@
+"""One look for every figure: legible at column width and in grey, and safe for colour-blind readers."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+COLUMN_WIDTH = 3.5  # inches
+PAGE_WIDTH = 7.0
+
+# Okabe and Ito's palette. Dashes and markers repeat what the colours say, for print in grey.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+
+SETTINGS: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.grid": True,
+    "grid.color": "#E6E6E6",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "legend.fontsize": 7,
+    "image.cmap": "cividis",
+}
+
+
+@contextlib.contextmanager
+def styled_figure(width: float = COLUMN_WIDTH, height: float = 2.7) -> Iterator[Figure]:
+    """A new figure; what is drawn inside the block takes the style. Global matplotlib state is left alone."""
+    with mpl.rc_context(SETTINGS):
+        yield Figure(figsize=(width, height), dpi=150, layout="constrained")
+
+
+def series(index: int, *, marker: bool = False) -> dict[str, Any]:
+    """Colour, dashes and, if asked, marker of a figure's `index`-th series."""
+    look = {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+    return look | {"marker": MARKERS[index % len(MARKERS)]} if marker else look
+
+
+def literal(text: object) -> str:
+    """A user's text as a label: no mathematics between dollars, and no hiding from legends behind an underscore."""
+    label = str(text).replace("$", r"\$")
+    return f"\u200b{label}" if label.startswith("_") else label

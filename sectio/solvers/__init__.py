@@ -1,0 +1,1 @@
+"""Search methods, the search loop, priors and conjugate gradients."""

@@ -1,0 +1,1 @@
+"""The two-phase Stefan problem."""
