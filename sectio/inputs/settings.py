@@ -90,6 +90,6 @@ class Section:
             value = parse_number(value, where=self.where(key))
         if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e308:
             raise InputError(f"{self.where(key)} is {value!r:.60}. Give a finite number.")
-        if positive and value <= 0:
+        if positive and float(value) <= 0:
             raise InputError(f"{self.where(key)} is {float(value):g}. Give a number above zero.")
         return float(value)
