@@ -1,0 +1,76 @@
+"""What a solve returns, in the user's own terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from sectio.lp.optimality import Residuals
+from sectio.lp.program import Program, Vector
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+HISTORY = ("iteration", "phase", "objective", "primal_residual", "dual_residual", "gap", "potential", "step", "formula")
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of `solve`.
+
+    status: "optimal", "infeasible" or "unbounded", each checked on the program as given; or "wrong-optimum",
+        "iteration-limit", "time-limit", "no-interior" or "stalled", which `message` explains.
+    x, fun: the best point and its objective. NaN when infeasible; a feasible point and ±inf when unbounded.
+    nit: the iterations, without those of phase 1, as the thesis counts them. `phases` counts them all.
+    duals, reduced_costs: the change of the optimum for a unit more of each row's, or variable's, binding bound.
+    certificate: the multipliers of the rows when infeasible, the improving direction when unbounded.
+    formulas: how many of Karmarkar's steps each formula gave.
+    """
+
+    status: str
+    message: str
+    fun: float
+    nit: int
+    x: Vector
+    residuals: Residuals
+    method: str
+    program: Program
+    duals: Vector = field(repr=False)
+    reduced_costs: Vector = field(repr=False)
+    certificate: Vector | None = field(repr=False)
+    phases: Mapping[str, int] = field(repr=False)
+    formulas: Mapping[str, int] = field(repr=False)
+    _records: Sequence[tuple[object, ...]] = field(repr=False)
+
+    @property
+    def success(self) -> bool:
+        return self.status == "optimal"
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """One row for the start of each phase, and one for each iteration."""
+        import pandas as pd
+
+        return pd.DataFrame(self._records, columns=HISTORY)
+
+    @cached_property
+    def variables(self) -> pd.DataFrame:
+        program = self.program
+        columns = {"value": self.x, "lower": program.lower, "upper": program.upper, "reduced_cost": self.reduced_costs}
+        return self._table(program.column_names, columns, certifying="unbounded")
+
+    @cached_property
+    def constraints(self) -> pd.DataFrame:
+        program = self.program
+        value = program.A @ self.x
+        columns = {"value": value, "lower": program.row_lower, "upper": program.row_upper, "dual": self.duals}
+        return self._table(program.row_names, columns, certifying="infeasible")
+
+    def _table(self, names: Sequence[str], columns: Mapping[str, Vector], certifying: str) -> pd.DataFrame:
+        import pandas as pd
+
+        table = pd.DataFrame(columns, index=pd.Index(names, name="name"))
+        certified = self.status == certifying and self.certificate is not None
+        return table.assign(certificate=self.certificate) if certified else table
