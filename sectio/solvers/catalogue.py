@@ -1,0 +1,127 @@
+"""Methods by name: a built-in, `file.py:name` or a saved method, each with parameters as in `grid:n=5`."""
+
+import functools
+import os
+import re
+import sys
+import types
+from pathlib import Path
+from typing import Any
+
+from sectio.inputs.errors import InputError, one_of, unknown
+from sectio.solvers.method import Method
+from sectio.solvers.methods.blocks import avriel_wilde, dichotomous, fibonacci, ternary
+from sectio.solvers.methods.golden import gentry_rule, golden, malenge
+from sectio.solvers.methods.lattices import berman, grid
+from sectio.solvers.methods.smooth_peaks import gs4, thirds, window
+
+MethodLike = Method | str | os.PathLike[str]
+
+_ALL = (golden, fibonacci, malenge, gentry_rule, gs4, window, thirds, berman, grid, avriel_wilde, dichotomous, ternary)
+BUILT_IN = {method.name: method for method in _ALL}
+WORDS = {"true": True, "false": False, "inf": float("inf")}
+
+_NAME = re.compile(r"(?:(?P<file>.+\.py)(?::(?P<member>\w*))?|(?P<plain>.+?))(?::(?P<parameters>\w+\s*=.*))?", re.S)
+
+
+def get_method(method: MethodLike, **parameters: Any) -> Method:
+    """The method that a name stands for, with these parameters."""
+    if isinstance(method, str | os.PathLike):
+        text = os.fspath(method)
+        method = _built_in(text) if text.partition(":")[0] in BUILT_IN else _named(text)
+    if not isinstance(method, Method):
+        remedy = "Put @sectio.method(first=…) above the rule." if callable(method) else "Give a method or its name."
+        raise InputError(f"{getattr(method, '__name__', method)!r} is not a method. {remedy}")
+    return method.using(**parameters) if parameters else method
+
+
+def with_horizon(method: Method, trials: int) -> Method:
+    """Give a method that needs to know its number of trials this one. Any other comes back as it is."""
+    return _planned(method, trials) if method.needs_horizon else method
+
+
+def file_of(name: str) -> str | None:
+    """The file that a method's name refers to, if any."""
+    parts = _NAME.fullmatch(name)
+    return None if parts is None or parts["plain"] in BUILT_IN else parts["file"] or parts["plain"]
+
+
+def parse_parameters(text: str, where: str) -> dict[str, Any]:
+    """Read `n=5,gap=1/100`."""
+    from sectio.inputs.formula import parse_number
+
+    parameters: dict[str, Any] = {}
+    for setting in text.split(","):
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise InputError(f"{where}: {setting!r} sets nothing. Write parameters as in grid:n=5.")
+        if value.lower() in WORDS:
+            parameters[key] = WORDS[value.lower()]
+        else:
+            number = parse_number(value, where=f"{where}, {key}")
+            parameters[key] = int(number) if number.is_integer() else number
+    return parameters
+
+
+def run_file(path: Path) -> types.ModuleType:
+    """Run a user's Python file as a module that no import can find, so that what it defines pickles by value."""
+    from sectio.inputs.files import read_text
+
+    source = read_text(path)
+    module = types.ModuleType(f"<{path.stem}>")
+    module.__file__ = str(path)
+    folder = str(path.resolve().parent)
+    sys.path.insert(0, folder)  # as for a script, so that it can import its neighbours
+    sys.modules[module.__name__] = module  # dataclasses look for the module while it runs
+    try:
+        exec(compile(source, str(path), "exec"), vars(module))
+    except Exception as error:
+        import traceback
+
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        place = f"{path}, line {lines[-1]}" if lines else str(path)
+        raise InputError(f"{place}: {type(error).__name__}: {error}. Mend the file.") from error
+    finally:
+        sys.path.remove(folder)
+        sys.modules.pop(module.__name__, None)
+    return module
+
+
+@functools.lru_cache(maxsize=256)
+def _planned(method: Method, trials: int) -> Method:
+    return method.using(trials=trials)
+
+
+@functools.lru_cache(maxsize=256)
+def _built_in(name: str) -> Method:
+    stem, _, parameters = name.partition(":")
+    return BUILT_IN[stem].using(**parse_parameters(parameters, name)) if parameters else BUILT_IN[stem]
+
+
+def _named(name: str) -> Method:
+    parts = _NAME.fullmatch(name)
+    if parts and parts["file"]:
+        method = _from_source(Path(parts["file"]), parts["member"])
+    elif parts and parts["plain"].lower().endswith(".json"):
+        from sectio.solvers.stored import load_method
+
+        method = load_method(parts["plain"])
+    elif name == "gentry":
+        raise InputError("'gentry' is a published chain with no rule to run. Use 'gentry-rule', its reconstruction.")
+    else:
+        raise unknown("method", parts["plain"] if parts else name, BUILT_IN)
+    return method.using(**parse_parameters(parts["parameters"], name)) if parts["parameters"] else method
+
+
+def _from_source(path: Path, member: str | None) -> Method:
+    defined = vars(run_file(path))
+    methods = {key: value for key, value in defined.items() if isinstance(value, Method)}
+    if member and member in defined:
+        return get_method(defined[member])
+    if not methods:
+        raise InputError(f"{path} defines no method. Put @sectio.method(first=…) above the rule.")
+    if member:
+        return methods[one_of("method", member, methods, str(path))]
+    if len(methods) > 1:
+        raise InputError(f"{path} defines {', '.join(methods)}. Name one, as in {path}:{next(iter(methods))}.")
+    return next(iter(methods.values()))

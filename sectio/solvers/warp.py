@@ -1,0 +1,83 @@
+"""Running a method in the coordinate F(x), the prior's distribution function between the bounds."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sectio.inputs.errors import InputError, one_of
+from sectio.solvers.densities import Distribution, GuardRail, Tabulated, Vector
+from sectio.solvers.priors import as_distribution
+
+WARPS = ("density", "sqrt")
+DOUBT = 1e-6  # where the prior is below this share of a level one, the search goes by length
+ROUNDING = 1e-7  # a mass below this share of F is too near the rounding in F to be divided
+
+
+class Warp:
+    """A prior, cut off at the bounds."""
+
+    def __init__(self, prior: Distribution, low: float, high: float) -> None:
+        self.prior, self.low, self.high = prior, low, high
+        self.total = self.mass(low, high)
+        if not self.total > 0 and low < high:
+            raise InputError(f"the prior has no mass between {low:g} and {high:g}. Move the prior or the bounds.")
+
+    def mass(self, start: float, end: float) -> float:
+        level, _ = self._accurate_pair(min(start, end))
+        return abs(float(level(end) - level(start)))
+
+    def split(self, start: float, end: float, share: float) -> float:
+        """The point that has this share of the mass from `start` to `end` behind it."""
+        level, place = self._accurate_pair(min(start, end))
+        first, last = float(level(start)), float(level(end))
+        doubt = DOUBT * self.total * abs(end - start) / (self.high - self.low) if self.high - self.low < math.inf else 0
+        if abs(last - first) > max(doubt, ROUNDING * max(first, last)):
+            x = float(place(first + share * (last - first)))
+            if min(start, end) < x < max(start, end):
+                return x
+        if math.isinf(end):  # past the last place that the prior can tell apart: stride outward
+            return start + math.copysign(max(abs(start - float(self.prior.ppf(0.5))), abs(start), 1e-300), end)
+        return start + share * (end - start)
+
+    def quantile(self, q: Vector) -> Vector:
+        level, place = self._accurate_pair(self.low)
+        first, last = level(self.low), level(self.high)
+        x = np.clip(place(first + np.clip(q, 0, 1) * (last - first)), self.low, self.high)
+        return np.where(q <= 0, self.low, np.where(q >= 1, self.high, x))
+
+    def coordinate(self, x: Vector) -> Vector:
+        """The inverse of `quantile`."""
+        level, _ = self._accurate_pair(self.low)
+        return np.asarray(np.abs(level(np.clip(x, self.low, self.high)) - level(self.low)) / self.total)
+
+    def square_root(self) -> "Warp":
+        """The warp by the square root of the density, which is the better one for the expected length."""
+        if not math.isfinite(self.high - self.low):
+            raise InputError("the square-root warp needs finite bounds. Give them, or use the warp 'density'.")
+        steps = np.linspace(0, 1, 4097)
+        edges = np.unique(np.concatenate([self.low + steps * (self.high - self.low), self.quantile(steps)]))
+        edges = edges[np.diff(edges, prepend=-np.inf) > 1e-12 * (self.high - self.low)]
+        root = np.sqrt(np.maximum(np.diff(self.coordinate(edges)), 0) / np.diff(edges))
+        return Warp(Tabulated(edges, root, root), self.low, self.high)
+
+    def _accurate_pair(self, low: float) -> tuple[Any, Any]:
+        """Far to the right F rounds to 1, so the survival function is used there."""
+        return (self.prior.sf, self.prior.isf) if self.prior.cdf(low) > 0.5 else (self.prior.cdf, self.prior.ppf)
+
+
+def warp_for(prior: Any, low: float, high: float, kind: str = "density", guard_rail: float = 0) -> Warp | None:
+    """The warp that these settings ask for. Its own bounds are the ones to search between."""
+    one_of("warp", kind, WARPS)
+    if guard_rail:
+        if prior is not None or not 0 < high - low < math.inf:
+            raise InputError("a guard rail is a prior of its own around two finite bounds. Give those and no prior.")
+        return Warp(GuardRail(low, high, guard_rail * (high - low)), -math.inf, math.inf)
+    if prior is None:
+        return None
+    distribution = as_distribution(prior, low, high)
+    start, end = map(float, distribution.support())
+    warp = Warp(distribution, max(low, start) if math.isinf(low) else low, min(high, end) if math.isinf(high) else high)
+    if warp.low > warp.high or (warp.low == warp.high and low < high):
+        raise InputError(f"the prior has no mass between {low:g} and {high:g}. Move the prior or the bounds.")
+    return warp.square_root() if kind == "sqrt" and low < high else warp
