@@ -20,5 +20,9 @@ class Iterate:
     phase: str = "main"
 
 
+class NoInteriorError(Exception):
+    """The method needs a strictly feasible point, and found none."""
+
+
 # A method yields iterates for as long as it is asked, and ends when it can get no further.
 Method = Callable[[Program], Iterator[Iterate]]

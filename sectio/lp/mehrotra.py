@@ -27,6 +27,8 @@ def mehrotra(program: Program, projection: str) -> Iterator[Iterate]:
     step = np.nan
     for k in range(150):
         yield Iterate(*form.in_user_terms(primal, y), iterations=min(k, 1), step=step)
+        if not 1e-30 < primal @ dual < 1e60:
+            return
         newton.linearise(primal, y, dual)
         products = primal * dual
         mu = products.mean()

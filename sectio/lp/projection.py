@@ -54,6 +54,11 @@ class Projector:
             tried.append((du, dd, effect))
         return d, u
 
+    def mended(self, point: Vector, r: Vector) -> Vector:
+        """A positive point that rounding took off A W d = r, moved back as far as it can without halving an entry."""
+        correction, _ = self.nearest(np.zeros(point.size), r - self._forward(point), accuracy=np.inf)
+        return point + correction / max(1.0, -2 * float((correction / point).min()))
+
     def _forward(self, d: Vector) -> Vector:
         return self.A @ (self.weights * d)  # type: ignore[no-any-return]
 

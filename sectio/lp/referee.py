@@ -10,17 +10,17 @@ import numpy as np
 
 from sectio.lp.auxiliary import least_violation, steepest_ray
 from sectio.lp.certificates import improving_ray, proof_of_infeasibility, proves_infeasible
-from sectio.lp.iterate import Iterate, Method
+from sectio.lp.iterate import Iterate, Method, NoInteriorError
 from sectio.lp.optimality import Optimality, Residuals
 from sectio.lp.program import Program, Vector
 
-AIM = 0.1  # of the tolerance: a method is followed this far if it can get there
 DIVERGING = 1e6  # natural units, beyond which an iterate may be a certificate
 
 
 @dataclass(frozen=True)
 class Limits:
-    tol: float
+    tol: float  # the largest error of a point that is called optimal
+    aim: float  # the error down to which a method is followed, if it can get there
     iterations: int
     deadline: float  # on the clock of time.monotonic
 
@@ -46,16 +46,19 @@ class Referee:
         self.best = self._measure(np.zeros(program.c.size), np.zeros(program.A.shape[0]))
         self.best_error = math.inf
 
-    def decide(self, method: Method) -> str:
+    def decide(self, method: Method, auxiliary: Method) -> str:
         """Run the method, and return the status."""
         if self.program.crossed_bounds() or self._has_impossible_row():
             return "infeasible"
         if not (self.program.lower < self.program.upper).any():
             return "optimal" if self.best.error <= self.limits.tol else "stalled"
-        status = self._follow(method(self.program), self._seek_optimum)
+        try:
+            status = self._follow(method(self.program), self._seek_optimum)
+        except NoInteriorError:
+            return "no-interior" if (status := self._diagnose(auxiliary)) == "stalled" else status
         if status in ("stalled", "iteration-limit", "time-limit") and self.best_error <= self.limits.tol:
             return "optimal"
-        return self._diagnose(method) if status in ("stalled", "ray") else status
+        return self._diagnose(auxiliary) if status in ("stalled", "ray") else status
 
     def _diagnose(self, method: Method) -> str:
         """No optimum was found. A ray proves the program unbounded only together with a feasible point."""
@@ -74,7 +77,7 @@ class Referee:
         for proposed in iterates:
             iterate = replace(proposed, x=proposed.x[: self.program.c.size], phase=phase) if phase else proposed
             if not math.isfinite(iterate.x.sum() + iterate.y.sum()):
-                break
+                continue
             point = self._measure(iterate.x, iterate.y)
             self._record(iterate, point)
             if status := seek(iterate, point) or self._limit_reached():
@@ -84,7 +87,7 @@ class Referee:
     def _seek_optimum(self, iterate: Iterate, point: Point) -> str:
         if point.error < self.best_error:
             self.best, self.best_error = point, point.error
-        if point.error <= AIM * self.limits.tol:
+        if point.error <= self.limits.aim:
             return "optimal"
         units = self.program.units
         if (abs(iterate.y) * units.rows > DIVERGING * units.objective).any() and self._refutes(iterate.y):
@@ -95,7 +98,7 @@ class Referee:
         if self._refutes(iterate.y):
             return "infeasible"
         self.feasible = point
-        return "feasible" if point.residuals.primal <= AIM * self.limits.tol else ""
+        return "feasible" if point.residuals.primal <= self.limits.aim else ""
 
     def _seek_ray(self, iterate: Iterate, _: Point) -> str:
         self.certificate = improving_ray(self.program, iterate.x)

@@ -1,0 +1,46 @@
+"""The simplex method of HiGHS, as a yardstick. Its answers are checked like those of any other method."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import highspy
+import numpy as np
+
+from sectio.lp.iterate import Iterate
+from sectio.lp.program import Program
+from sectio.lp.referee import Limits
+
+# HiGHS by default ignores coefficients below 1e-9, and refuses those above 1e15.
+OPTIONS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e100}
+STRICTER = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10, "presolve": "off"}
+
+
+def simplex(program: Program, limits: Limits) -> Iterator[Iterate]:
+    """One iterate, which stands for all the pivots; and if that does not satisfy, one more at stricter tolerances."""
+    highs = loaded(program, solver="simplex", simplex_iteration_limit=min(limits.iterations, 2**31 - 1))
+    for options in ({}, STRICTER):
+        configure(highs, time_limit=max(limits.deadline - time.monotonic(), 0.0), **options)
+        highs.run()
+        solution, pivots = highs.getSolution(), max(highs.getInfo().simplex_iteration_count, 0)
+        x = np.array(solution.col_value) if solution.value_valid else np.zeros(program.c.size)
+        y = np.array(solution.row_dual) if solution.dual_valid else np.zeros(program.A.shape[0])
+        yield Iterate(x, y, iterations=pivots)
+
+
+def loaded(program: Program, **options: object) -> Any:
+    """An instance of HiGHS that holds the program as a minimisation, without its constant."""
+    model, A = highspy.HighsLp(), program.A.tocsc()
+    model.num_row_, model.num_col_ = A.shape
+    model.col_cost_, model.col_lower_, model.col_upper_ = program.sense * program.c, program.lower, program.upper
+    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
+    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = A.indptr, A.indices, A.data
+    highs = configure(highspy.Highs(), **OPTIONS | options)
+    highs.passModel(model)
+    return highs
+
+
+def configure(highs: Any, **options: object) -> Any:
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    return highs
