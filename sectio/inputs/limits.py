@@ -4,9 +4,9 @@ MEGABYTE = 10**6
 
 FILE_BYTES = 100 * MEGABYTE  # on disk, and once unzipped
 SETTINGS_BYTES = 1 * MEGABYTE
-ROWS = 2_000_000
-COLUMNS = 16_384  # as many as a worksheet has
-CELLS = 20_000_000
+ROWS = 1_048_576  # as many as a worksheet has
+COLUMNS = 16_384  # likewise
+CELLS = 10_000_000
 FORMULA_LENGTH = 10_000
 FORMULA_DEPTH = 100
 EXACT_DIGITS = 100_000  # of a formula's value as an exact fraction, which bounds its powers

@@ -4,7 +4,7 @@ import numbers
 import re
 import tomllib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from sectio.inputs import limits
 from sectio.inputs.errors import InputError, unknown
@@ -88,7 +88,7 @@ class Section:
             return value
         if isinstance(value, str):
             value = parse_number(value, where=self.where(key))
-        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e308:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real) or not -1e308 < cast(float, value) < 1e308:
             raise InputError(f"{self.where(key)} is {value!r:.60}. Give a finite number.")
         if positive and float(value) <= 0:
             raise InputError(f"{self.where(key)} is {float(value):g}. Give a number above zero.")

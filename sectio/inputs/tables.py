@@ -1,65 +1,24 @@
-"""One reader for every table."""
+"""One reader for every table: edge lists, priors, profiles and sensor readings, as people save them."""
 
-import csv
-from collections.abc import Sequence
+import itertools
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sectio.inputs.errors import InputError, unknown
-from sectio.inputs.files import read_text
-from sectio.inputs.formula import parse_number
+from sectio.inputs.cells import METRES, SECONDS, folded, is_number, is_value, name_and_unit, names_in
+from sectio.inputs.errors import InputError, notify, unknown
+from sectio.inputs.grid import Grid, cell_at, check_shape, empty_columns
+from sectio.inputs.layout import Layout, find_layout
+from sectio.inputs.numerals import Numerals, values_of
+from sectio.inputs.opening import read_grid
+from sectio.inputs.stamps import elapsed_seconds, is_date_and_time, is_stamp
 from sectio.inputs.writing import PathLike, original_text
 
 Column = str | int
-
-
-class Table:
-    def __init__(self, path: PathLike, preamble: list[str], headers: list[str], rows: list[list[str]]) -> None:
-        self.preamble, self.headers, self._rows, self._path = preamble, headers, rows, path
-        self.width = max(map(len, [headers, *rows]))
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def has(self, name: str) -> bool:
-        return name.casefold() in [header.casefold() for header in self.headers]
-
-    def where(self, row: int, column: Column | None = None) -> str:
-        line = row + 1 + len(self.preamble) + bool(self.headers)
-        return f"{self._path}, line {line}" + ("" if column is None else f", column {column!r}")
-
-    def text(self, column: Column) -> list[str]:
-        if isinstance(column, str):
-            if not self.has(column):
-                raise unknown("column", column, self.headers, str(self._path))
-            column = [header.casefold() for header in self.headers].index(column.casefold())
-        return [original_text(row[column]) if column < len(row) else "" for row in self._rows]
-
-    def exact(self, column: Column) -> list[str]:
-        return self.text(column)
-
-    def numbers(self, column: Column, *, missing: bool = False) -> NDArray[np.float64]:
-        return np.array(
-            [
-                np.nan if missing and cell in ("", "NaN", "NA") else parse_number(cell, where=self.where(row, column))
-                for row, cell in enumerate(self.text(column))
-            ]
-        )
-
-    def seconds(self, column: Column) -> NDArray[np.float64]:
-        return self.numbers(column)
-
-    def header_numbers(self) -> list[float | None]:
-        """For each column, its header as a number, or None where it is a word."""
-        return [_number(header) for header in self.headers]
-
-
-def _number(cell: str) -> float | None:
-    try:
-        return parse_number(cell)
-    except InputError:
-        return None
+POSITION = re.compile(r"(?:[xz] ?= ?)?(.*?) ?(mm|cm|m)?", re.DOTALL)
 
 
 def read_table(
@@ -70,13 +29,185 @@ def read_table(
     day_first: bool | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
-) -> Table:
-    lines = [line for line in read_text(path, encoding=encoding).split("\n") if line.strip()]
-    preamble = []
-    while lines and lines[0].startswith("#"):
-        preamble.append(lines.pop(0))
-    rows = [[cell.strip() for cell in row] for row in csv.reader(lines)]
-    if not rows:
-        raise InputError(f"{path}: holds no table.")
-    headed = any(cell and _number(cell) is None for cell in rows[0])
-    return Table(path, preamble, rows[0] if headed else [], rows[headed:])
+) -> "Table":
+    """Read a text table or a worksheet.
+
+    `expected` names headers that may be there, which helps to find the header row. The other options settle what
+    the file leaves open: the `decimal` mark ("point" or "comma"), the order of dates, the code page and the sheet.
+    """
+    grid = read_grid(path, expected, encoding, sheet)
+    return Table(grid, find_layout(grid, expected), expected, decimal, day_first)
+
+
+class Table:
+    """Columns of text, which become numbers or times when asked for. A column goes by its name or its position."""
+
+    preamble: list[str]  # the titles and comments above the header
+    headers: list[str]  # as written; empty when the file has none
+    units: list[str]  # of each column, from a row of units or a header such as "time (min)"; "" when not given
+
+    def __init__(
+        self, grid: Grid, layout: Layout, expected: Sequence[str], decimal: str | None, day_first: bool | None
+    ) -> None:
+        columns = _columns(grid, layout, expected)
+        self.preamble = layout.preamble
+        self.headers = [column[0] for column in columns] if layout.header else []
+        self.units = [column[1].strip("()[] ") or name_and_unit(column[0])[1] for column in columns]
+        self._columns = [column[2:] for column in columns]
+        self._numerals = Numerals([self.headers, *self._columns], grid.delimiter, decimal)
+        self._places = Grid(grid.source, grid.delimiter, lines=[grid.lines[index] for index in layout.indices])
+        self._day_first = day_first
+
+    def __len__(self) -> int:
+        return len(self._columns[0])
+
+    @property
+    def width(self) -> int:
+        return len(self._columns)
+
+    def has(self, name: str) -> bool:
+        return bool(self._positions(name))
+
+    def position(self, column: Column) -> int:
+        """Where a column stands, counted from 0. A name matches in any case or spacing, with or without a unit."""
+        source = self._places.source
+        if not isinstance(column, str):
+            if not -self.width <= column < self.width:
+                raise InputError(f"{source}: it has {self.width} column(s), and column {column + 1} is needed. Add it.")
+            return column % self.width
+        positions = self._positions(column)
+        if len(positions) > 1:
+            raise InputError(f"{source}: {len(positions)} columns are headed {column!r}. Rename all but one.")
+        if not self.headers:
+            raise InputError(f"{source}: it has no header, and a column {column!r} is needed. Add a row of names.")
+        if not positions:
+            raise unknown("column", column, self.headers, source)
+        return positions[0]
+
+    def where(self, row: int, column: Column | None = None) -> str:
+        """The file, the line and perhaps the column, to open a message."""
+        if column is None:
+            return self._places.where(row)
+        position = self.position(column)
+        name = cell_at(self.headers, position)
+        return f"{self._places.where(row)}, column {repr(name[:40]) if name else position + 1}"
+
+    def text(self, column: Column) -> list[str]:
+        return [original_text(cell) for cell in self._columns[self.position(column)]]
+
+    def exact(self, column: Column) -> list[str]:
+        """Each cell as the text of a formula with decimal points, and "" where it is missing."""
+        position = self.position(column)
+        formulas = self._numerals.formulas(self._columns[position], self._locator(position))
+        if self.units[position].lower() in ("%", "percent"):
+            return [_as_percentage(formula) for formula in formulas]
+        return formulas
+
+    def numbers(self, column: Column, *, missing: bool = False) -> NDArray[np.float64]:
+        """Finite numbers. With `missing`, an empty cell or a mark such as NA is NaN rather than an error."""
+        formulas, where = self.exact(column), self._locator(column)
+        if not missing and "" in formulas:
+            raise InputError(f"{where(formulas.index(''))}: a number is missing. Fill it in, or delete the row.")
+        return values_of(formulas, where, missing=np.nan)
+
+    def seconds(self, column: Column) -> NDArray[np.float64]:
+        """Dates and times as seconds from the first; or numbers, converted if their unit is given, as minutes are."""
+        position = self.position(column)
+        cells = self._columns[position]
+        if is_stamp(cells[0]) or is_stamp(cells[-1]):
+            return np.array(elapsed_seconds(cells, self._day_first, self._locator(position)))
+        scale = SECONDS.get(self.units[position].lower(), 1.0)
+        if scale != 1:
+            notify(f"{self._places.source}: times in {self.units[position]} were converted to seconds.")
+        return scale * self.numbers(position)
+
+    def header_numbers(self) -> list[float | None]:
+        """For each column, its header as a number, or None where it is a word. "x = 4 mm" is 0.004."""
+        parts = [_length(original_text(header)) for header in self.headers]
+        texts = [text if is_number(text) else "" for text, _ in parts]
+
+        def where(position: int) -> str:
+            return f"{self._places.source}, header of column {position + 1}"
+
+        values = values_of(self._numerals.formulas(texts, where), where, missing=np.nan)
+        if units := {unit for text, (_, unit) in zip(texts, parts, strict=True) if text and unit != "m"}:
+            notify(f"{self._places.source}: headers in {' and '.join(sorted(units))} were converted to metres.")
+        scaled = (float(value) / round(1 / METRES[unit]) for value, (_, unit) in zip(values, parts, strict=True))
+        return [None if np.isnan(value) else value for value in scaled]
+
+    def _positions(self, name: str) -> list[int]:
+        """The columns that match most closely, so that "t" and "T" stay apart when a table has both."""
+        bare = [name_and_unit(header)[0] for header in self.headers]
+        for headers, spelling in ((self.headers, str), (bare, str), (self.headers, folded), (bare, folded)):
+            if positions := [j for j, header in enumerate(headers) if spelling(header) == spelling(name)]:
+                return positions
+        return []
+
+    def _locator(self, column: Column) -> Callable[[int], str]:
+        return partial(self.where, column=self.position(column))
+
+
+def _as_percentage(formula: str) -> str:
+    if not formula or formula.endswith("%"):
+        return formula
+    return f"{formula}%" if formula.replace(".", "").isdigit() else f"({formula})%"
+
+
+def _length(header: str) -> tuple[str, str]:
+    name, unit = (header, "") if is_number(header) else name_and_unit(header)
+    match = POSITION.fullmatch(name)
+    assert match
+    return match[1], match[2] or (unit if unit in METRES else "m")
+
+
+def _columns(grid: Grid, layout: Layout, expected: Sequence[str]) -> list[list[str]]:
+    """Each column as its header, its unit and its cells."""
+    rows = [layout.header, layout.units, *layout.body]
+    filled = [row for row in rows if row]
+    width = max(map(len, filled))
+    check_shape(grid.source, cells=width * len(layout.body))
+    if grid.delimiter == "\t" and _padded_with_tabs(layout):
+        rows = [list(filter(None, row)) for row in rows]
+        width = len(rows[0])
+    elif layout.header and width > len(layout.header):
+        _check_extra_cells(grid, layout)
+    rows = [row if len(row) == width else row + [""] * (width - len(row)) for row in rows]
+    columns = [[row[j] for row in rows] for j in range(empty_columns(filled) if width > 1 else 0, width)]
+    columns = [column for column in columns if any(column)]
+    if len(columns) > 1 and _is_row_numbers(columns[0]) and names_in(columns[1][:1], expected):
+        del columns[0]
+    return _with_whole_stamps(columns, expected)
+
+
+def _padded_with_tabs(layout: Layout) -> bool:
+    """Do runs of tabs line the columns up, rather than stand for empty cells?"""
+    names = len(layout.header) - layout.header.count("")
+    return all(layout.header[:1]) and names > 1 and all(len(row) - row.count("") == names for row in layout.body)
+
+
+def _check_extra_cells(grid: Grid, layout: Layout) -> None:
+    """A remark to the right of the table is dropped. A number there means that the columns have shifted."""
+    width = len(layout.header)
+    for index, row in zip(layout.indices, layout.body, strict=True):
+        if any(map(is_value, row[width:])):
+            raise InputError(
+                f"{grid.where(index)}: {len(row)} cells under a header of {width}. Give each column a header, put "
+                "quotes around a cell that holds the delimiter (as a decimal comma may), and begin a title with #."
+            )
+        del row[width:]
+    del layout.units[width:]
+
+
+def _is_row_numbers(column: list[str]) -> bool:
+    """The unnamed first column that pandas and R add."""
+    return not column[0] and all(cell.isdigit() for cell in column[2:])
+
+
+def _with_whole_stamps(columns: list[list[str]], expected: Sequence[str]) -> list[list[str]]:
+    """Join a column of dates to the column of times that follows it."""
+    for j, (dates, times) in enumerate(itertools.pairwise(columns)):
+        if is_date_and_time(dates[2], times[2]):
+            name = dates[0] if names_in(dates[:1], expected) > names_in(times[:1], expected) else times[0]
+            stamps = [f"{date} {time}" for date, time in zip(dates[2:], times[2:], strict=True)]
+            return [*columns[:j], [name, "", *stamps], *columns[j + 2 :]]
+    return columns
