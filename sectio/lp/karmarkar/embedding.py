@@ -70,7 +70,7 @@ class Embedding:
         joined = itself - cut(centre)
         cost = cut(-unit) + joined[THETA] / self._dot(joined, joined) * joined
         d = cost[m:].mean() * itself - cost
-        self.d = d * -d[THETA] / self._dot(d, d)  # a factor of 1, but for rounding
+        self.d[:] = d * -d[THETA] / self._dot(d, d)  # a factor of 1, but for rounding
         return self.d[m:]
 
     def solution(self) -> tuple[Vector, Vector]:

@@ -15,6 +15,7 @@ RESOLUTION = 1e-12  # of the objective's terms: a smaller gap is rounding
 class TargetCone:
     def __init__(self, projector: Projector, b: Vector, c: Vector, x: Vector, target: float) -> None:
         self.projector, self.b, self.c, self.x, self.target = projector, b, c, x, target
+        self.d: Vector = np.zeros(x.size + 1)
         self.lower_bound = -np.inf  # proved by the multipliers `y`, once it is finite
 
     @property
@@ -36,7 +37,7 @@ class TargetCone:
         if not improved and self.lower_bound == -np.inf:
             self.y = t * u - minus_y
         projected = np.append(p + t * q, t) / self.gap
-        self.d: Vector = projected.mean() - projected
+        self.d[:] = projected.mean() - projected
         return self.d
 
     def aim(self) -> None:
