@@ -27,7 +27,7 @@ def rows_of(grid: Grid, indices: list[int]) -> list[Row]:
         return rows
     lines = [grid.written[grid.lines[index] - 1].expandtabs() for index in indices]
     cells = [_phrases(line) for line in lines]
-    if _even(cells):
+    if _even(cells) and len(cells[0]) > 1:
         return [[_cell(match) for match in row] for row in cells]
     if placed := _by_position(cells):
         return placed
@@ -63,9 +63,9 @@ def _phrases(line: str) -> list[re.Match[str]]:
 
 def _by_position(cells: list[list[re.Match[str]]]) -> list[Row] | None:
     """A column is a stretch that cells cover without a gap. None if two cells of a row fall in the same one."""
-    starts, reach = [], 0
+    starts, reach = [], -1
     for start, end in sorted({match.span() for row in cells for match in row}):
-        if start >= reach:
+        if start > reach:
             starts.append(start)
         reach = max(reach, end)
     if len(starts) > max(len(cells), *map(len, cells)) + 1 or len(starts) == 1:

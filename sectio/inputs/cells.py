@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterable
 
+from sectio.inputs import limits
 from sectio.inputs.arithmetic import CONSTANTS, FUNCTIONS, SYNONYMS
+from sectio.inputs.grammar import TYPESET_SIGNS
 from sectio.inputs.stamps import is_stamp
 
 MISSING_WORDS = ["nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "nat", "null", "none", "missing"]
 MISSING = frozenset(["", "-", "--", "---", "–", "—", "−", ".", "?", *MISSING_WORDS])
 KNOWN_WORDS = frozenset([*CONSTANTS, *FUNCTIONS, *SYNONYMS])
-PLAIN_NUMBER = re.compile(r"[-+−–]?[0-9.,]*[0-9][.,]?(?:[eEdD][-+−]?[0-9]+)?%?")
-GROUPED_NUMBER = re.compile(r"[-+−–]?[1-9][0-9]{0,2}(?:[ '’\xa0\u2009\u202f][0-9]{3})+(?:[.,][0-9]+)?")
-TERM = r"[-+−(√\s]*(?:[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|[¼-¾⅐-⅞]|[^\W\d]\w*+)[)%²³\s]*+"
-FORMULA = re.compile(rf"'?=?(?:(?>{TERM})(?:\*\*|[-+−–*/^×·⁄(,]))*+(?>{TERM})")
+PLAIN_NUMBER = re.compile(r"[-+]?[0-9.,]*[0-9][.,]?(?:[eEdD][-+]?[0-9]+)?%?")
+GROUPED_NUMBER = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[ '’\xa0\u2009\u202f][0-9]{3})+(?:[.,][0-9]+)?")
+TERM = r"[-+(√\s]*(?:[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|[¼-¾⅐-⅞]|[^\W\d]\w*+)[)%²³\s]*+"
+FORMULA = re.compile(rf"'?=?(?:(?>{TERM})(?:\*\*|[-+*/^(,]))*+(?>{TERM})")
 WORD = re.compile(r"(?<![0-9.])[^\W\d¼-¾⅐-⅞²³][^\W²³]*")
 
 SECONDS = {
@@ -38,6 +40,9 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """Does it look like a number or a formula? Whether it is a sound one shows when it is read."""
+    if len(cell) > limits.FORMULA_LENGTH:
+        return cell[0].isdigit()
+    cell = cell.translate(TYPESET_SIGNS)
     if PLAIN_NUMBER.fullmatch(cell) or GROUPED_NUMBER.fullmatch(cell):
         return True
     if cell.isalpha():  # "min" and "E" are names, though a formula knows them

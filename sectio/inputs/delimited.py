@@ -11,6 +11,7 @@ from sectio.inputs.grid import SPACES, Grid, Row, check_shape
 
 DELIMITERS = ("\t", ";", ",", "|", SPACES)  # in order of preference, when two fit equally well
 DECLARATION = re.compile(r'"?sep=([^"\w\n])"?[,;\t ]*\n', re.IGNORECASE)
+MARKDOWN = re.compile(r"```\w*\s*|\| ?:?--[-:| ]*")  # a fence, or the rule under a header
 SAMPLE_LINES = 40
 SAMPLE_CHARACTERS = 500
 
@@ -18,6 +19,8 @@ SAMPLE_CHARACTERS = 500
 def split_text(text: str, source: str, expected: Sequence[str]) -> Grid:
     check_shape(source, rows=text.count("\n"))
     lines = text.split("\n")
+    if "```" in text or "|" in text:
+        lines = ["" if MARKDOWN.fullmatch(line) else line for line in lines]
     if declared := DECLARATION.match(text):
         lines[0] = ""
     grid = Grid(source, declared[1] if declared else _delimiter(lines, expected), written=lines)

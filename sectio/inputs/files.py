@@ -63,17 +63,16 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None) -> str:
         raise _not_text(path)
     try:
         text = data.decode(encoding or "utf-8")
-    except (LookupError, ValueError) as error:
-        if not encoding:
-            text = _in_code_page(data, path)
-        elif isinstance(error, UnicodeDecodeError):
+    except UnicodeDecodeError as error:
+        if encoding:
             raise InputError(f"{path}: byte {error.start} is not {encoding} text. {NAME_THE_ENCODING}") from error
-        else:
-            raise InputError(f"{path}: unknown encoding {encoding!r}. Give a name such as utf-8 or cp1250.") from error
+        text = _in_code_page(data, error.start, path)
+    except (LookupError, ValueError) as error:
+        raise InputError(f"{path}: unknown encoding {encoding!r}. Give a name such as utf-8 or cp1250.") from error
     if "\0" in text:
         raise _not_text(path)
     text = text.replace("\ufeff", "").removesuffix("\x1a")  # joined files have several marks; DOS ends on Ctrl-Z
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _not_text(path: PathLike) -> InputError:
@@ -89,9 +88,9 @@ def _utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _in_code_page(data: bytes, path: PathLike) -> str:
+def _in_code_page(data: bytes, first_fault: int, path: PathLike) -> str:
     """No file tells its code page, and numbers read the same in all. So guess, and show a word that depends on it."""
-    start = data.rfind(b"\n", 0, data.decode("ascii", errors="replace").find("\ufffd")) + 1
+    start = data.rfind(b"\n", 0, first_fault) + 1
     sample = b"\n".join(line for line in data[start : start + 100_000].splitlines() if not line.isascii())
     page = "cp1252"
     if NOT_WESTERN.search(sample.decode(page, errors="replace")):

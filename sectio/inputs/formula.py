@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -57,7 +58,15 @@ class Formula:
         def exact(word: str) -> Any:
             return names[word] if word in names else sympy.Rational(*Decimal(word).as_integer_ratio())
 
-        return _run(self._steps, exact, functions | OPERATORS)
+        def power(base: Any, exponent: Any) -> Any:
+            # An exponent can be small as a float and huge when exact, and sympy makes 2^n of exp(n*log(2)).
+            if base is not sympy.E or exponent.has(sympy.log):
+                digits = sum(math.log10(max(abs(part.p), part.q)) for part in base.atoms(sympy.Rational)) or 1
+                if any(abs(part) * digits > limits.EXACT_DIGITS for part in exponent.atoms(sympy.Rational)):
+                    raise _too_large(_quoted(self.text))
+            return base**exponent
+
+        return _run(self._steps, exact, functions | OPERATORS | {"^": power, "exp": partial(power, sympy.E)})
 
 
 def parse_formula(text: str, variables: Iterable[str] = (), *, where: str = "") -> Formula:
@@ -99,7 +108,7 @@ def _fold(steps: tuple[Step, ...], variables: tuple[str, ...], place: str) -> tu
         else:
             operands = folded[-step.operands :]
             sizes = [digits.pop() for _ in operands]
-            exponent = operands[-1] if step.word in ("^", "exp") else None  # sympy turns exp(n*log(2)) into 2^n
+            exponent = operands[-1] if step.word == "^" else None
             digits.append(sizes[-1] * max(1, abs(exponent)) if isinstance(exponent, float) else sum(sizes))
             if all(isinstance(operand, float) for operand in operands):
                 with np.errstate(all="ignore"):
@@ -107,16 +116,20 @@ def _fold(steps: tuple[Step, ...], variables: tuple[str, ...], place: str) -> tu
             else:
                 folded.append(step)
         if digits[-1] > limits.EXACT_DIGITS:
-            raise InputError(
-                f"{place} has too large a power: its exact value could pass the limit of "
-                f"{limits.EXACT_DIGITS:,} digits. Write it as a decimal, such as 1.5e-20."
-            )
+            raise _too_large(place)
         if isinstance(folded[-1], float) and not math.isfinite(folded[-1]):
             raise InputError(
                 f"{place} has no finite value. Look for a division by zero, a power or number beyond 1e308, "
                 "or a root or logarithm of a negative number."
             )
     return tuple(folded)
+
+
+def _too_large(place: str) -> InputError:
+    return InputError(
+        f"{place} has too large a power: its exact value could pass the limit of {limits.EXACT_DIGITS:,} digits. "
+        "Write it as a decimal, such as 1.5e-20."
+    )
 
 
 def _digits(number: str) -> float:

@@ -17,7 +17,7 @@ from sectio.inputs.errors import InputError, unknown
 
 NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 TOKEN = re.compile(rf"{NUMBER}|[^\W\d]\w*|\S")
-TYPESET_SIGNS = str.maketrans("−–‐‑×·⋅÷⁄∕", "----***///")
+TYPESET_SIGNS = str.maketrans("−–‐‑－×·⋅÷⁄∕０１２３４５６７８９．", "-----***///0123456789.")
 SUPERSCRIPTS = re.compile("⁻?[⁰¹²³⁴-⁹]+")
 FRACTIONS = re.compile("[¼-¾⅐-⅞]")
 
@@ -85,8 +85,6 @@ class _Parser:
             return
         self.atom()
         if self.take("%"):
-            if self.ahead in ("+", "-"):  # a calculator, a spreadsheet and Python each read 5%-3 in their own way
-                raise InputError(f"{self.place} has a sign after '%'. Put the percentage in brackets.")
             self.steps += [Step("100"), Step("/", 2)]
         if self.take("^"):
             self.nested(self.signed)

@@ -29,7 +29,7 @@ class Grid:
         if cells:
             self.rows.append(cells)
             self.lines.append(line)
-            if not is_comment(cells):
+            if length not in self.lengths and not is_comment(cells):
                 self.lengths.add(length)
 
     def where(self, index: int) -> str:

@@ -55,10 +55,15 @@ def _cut(grid: Grid, top: int, numeric: list[int], *, headed: bool) -> Layout:
     rows = aligned.rows_of(grid, [top] * headed + indices)
     header = rows.pop(0) if headed else []
     units: Row = []
-    while headed and len(rows) > 1 and is_units(rows[0][:LEFT_COLUMNS]) and indices[0] < top + 4:
+    while headed and len(rows) > 1 and _are_units(rows[0][:LEFT_COLUMNS], numeric) and indices[0] < top + 4:
         units = units or rows[0]
         del rows[0], indices[0]
     return Layout([grid.line(index) for index in range(top)], header, units, rows, indices)
+
+
+def _are_units(row: Row, numeric: list[int]) -> bool:
+    """Under a header, known units; or a row of plain words above data that open with numbers."""
+    return is_units(row) or (0 in numeric and len(row) > 1 and all(cell.isalpha() and is_word(cell) for cell in row))
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
@@ -112,7 +117,8 @@ def _header_above(grid: Grid, first: int, numeric: list[int]) -> int | None:
     while candidates and len(rows[candidates[-1]]) >= max(len(rows[header]), len(rows[first])):
         upper, lower = rows[candidates[-1]][:LEFT_COLUMNS], rows[header][:LEFT_COLUMNS]
         adjacent = grid.lines[header] - grid.lines[candidates[-1]] == 1
-        mistyped = adjacent and grid.delimiter != SPACES and any(map(is_value, lower)) and len(upper) == len(lower)
+        like_a_header = (adjacent and grid.delimiter != SPACES) or not any(map(is_value, upper))
+        mistyped = like_a_header and any(map(is_value, lower)) and len(upper) == len(lower)
         if not is_units(lower) and not mistyped:
             break
         header = candidates.pop()
@@ -129,7 +135,8 @@ def _header_by_name(grid: Grid, expected: Sequence[str], numeric: list[int], abo
             fits = width <= len(row) <= width + (not row[0])
         else:
             fits = _is_wide(row, numeric) and (above is None or index >= above or len(row) >= len(grid.rows[above]))
-        found = names_in(row, expected) if fits and not _is_data(row, numeric) else 0
+        heads_numbers = names_in(row[:1], expected) and not any(map(is_word, row[1:]))  # as in "time,0.004"
+        found = names_in(row, expected) if fits and (heads_numbers or not _is_data(row, numeric)) else 0
         return found, not is_comment(grid.rows[index]), index == above, len(row)
 
     if not expected:

@@ -8,5 +8,5 @@ ROWS = 1_048_576  # as many as a worksheet has
 COLUMNS = 16_384  # likewise
 CELLS = 10_000_000
 FORMULA_LENGTH = 10_000
-FORMULA_DEPTH = 100
-EXACT_DIGITS = 100_000  # of a formula's value as an exact fraction, which bounds its powers
+FORMULA_DEPTH = 100  # also of dotted keys in settings
+EXACT_DIGITS = 10_000  # of a formula's value as an exact fraction, which bounds its powers

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sectio.inputs import aligned
 from sectio.inputs.cells import is_number, is_word
 from sectio.inputs.errors import InputError
-from sectio.inputs.grid import Grid, Row, cell_at, check_shape, empty_columns, is_comment
+from sectio.inputs.grid import SPACES, Grid, Row, cell_at, check_shape, empty_columns, is_comment
 from sectio.inputs.layout import LEFT_COLUMNS, TOP_ROWS
 from sectio.inputs.margins import find_margins
 from sectio.inputs.numerals import Numerals, values_of
@@ -81,23 +81,29 @@ def _top(grid: Grid) -> int:
         row, next_row = rows[index], rows[min(index + 1, len(rows) - 1)]
         if is_comment(row):  # a first row named "#1" is as long as the next, which has a name too
             return _is_numeric(row) and len(row) == len(next_row) and _is_name(row[0]) and is_word(next_row[0])
-        lone_remark = is_word(row[0]) and (is_number(next_row[0]) or not next_row[0]) and len(row) < len(next_row)
-        return _is_numeric(row) and not (lone_remark and not first_cells.issuperset(row[1:]))
+        above_numbers = is_word(row[0]) and (is_number(next_row[0]) or not next_row[0])
+        remark = len(row) < len(next_row) or _is_sentence(row, grid)  # as "States,3" and "Table 1" are
+        return _is_numeric(row) and not (above_numbers and remark)
 
     first = next((index for index in range(min(len(rows), TOP_ROWS)) if opens(index)), None)
     if first is None:
         raise InputError(f"{grid.source}: it has no rows of numbers. Check that it is the right file.")
     for index in reversed(range(first)):
         row = rows[index]
-        if len(row) > 1 and first_cells.issuperset(filter(None, row[1:])):
+        fits = len(row) >= (len(rows[first]) if _is_numeric(row) else 2)
+        if fits and not _is_sentence(row, grid) and first_cells.issuperset(filter(None, row[1:])):
             return index
     if _names_its_rows(rows[first], first_cells):
         return first
     above = next((i for i in reversed(range(first)) if not is_comment(rows[i]) or _is_name(rows[i][0])), None)
     widest = max(len(row) for row in rows[first:] if not is_comment(row) or row is rows[first])
-    if above is not None and len(rows[above]) >= max(2, widest - is_word(rows[first][0])):
-        return above
-    return first
+    if above is None or _is_sentence(rows[above], grid):
+        return first
+    return above if len(rows[above]) >= max(2, widest - is_word(rows[first][0])) else first
+
+
+def _is_sentence(row: Row, grid: Grid) -> bool:
+    return grid.delimiter == SPACES and 0 < sum(map(is_number, row)) <= sum(map(is_word, row))
 
 
 def _names_its_rows(row: Row, first_cells: set[str]) -> bool:

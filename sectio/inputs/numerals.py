@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -11,22 +11,23 @@ from numpy.typing import NDArray
 from sectio.inputs.cells import GROUPED_NUMBER, PLAIN_NUMBER, is_missing, is_number
 from sectio.inputs.errors import InputError, unknown
 from sectio.inputs.formula import parse_number
-from sectio.inputs.grammar import NUMBER
+from sectio.inputs.grammar import NUMBER, TYPESET_SIGNS
 from sectio.inputs.grid import WORKBOOK
 from sectio.inputs.stamps import is_stamp
 from sectio.inputs.writing import original_text
 
 MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 OTHER = {".": ",", ",": "."}
-NUMERAL = re.compile(r"[0-9.,]+(?:[eE](?=[-+−]?[0-9]))?")
+NUMERAL = re.compile(r"[0-9.,]+(?:[eE](?=[-+]?[0-9]))?")
 EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 WITH_DECIMAL = {
     mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+)(?:[{mark}][0-9]*)?[eE]?")
     for mark, other in OTHER.items()
 }
 SIGNED_NUMBER = re.compile(rf"[-+]?{NUMBER}")
+PLAIN_COLUMN = re.compile(r"(?:[-+]?+[0-9]++\.?+[0-9]*+(?:[eE][-+]?[0-9]++)?+\n|\n)*+")
 ONLY_PLAIN = re.compile(r"[-+0-9.eE]*")
-SHAPE = str.maketrans("23456789", "11111111")  # a long column has few shapes
+SHAPE = str.maketrans("23456789−–", "11111111--")  # a long column has few shapes
 
 
 class Numerals:
@@ -39,42 +40,39 @@ class Numerals:
 
     def formulas(self, cells: list[str], where: Callable[[int], str]) -> list[str]:
         """The formula of each cell of a column, and "" where one is missing."""
-        shown: set[str] | None = None
+        joined = "\n".join(cells)
+        shown = _marks_shown(joined)
 
         def rewritten(numeral: str, index: int) -> str:
-            nonlocal shown
             if EITHER_WAY.fullmatch(numeral):
-                shown = _marks_shown(cells) if shown is None else shown
-                mark = self._mark_of(numeral, shown) or _refuse(numeral, where(index))
+                mark = self._mark_of(numeral[-4], shown) or _refuse(numeral, where(index))
             else:
                 mark = _own_mark(numeral) or "."
             return numeral.replace(OTHER[mark], "").replace(mark, ".") if _fits(numeral, mark) else numeral
 
         def formula(index: int, cell: str) -> str:
-            if SIGNED_NUMBER.fullmatch(cell) and (points_are_decimal or cell[-4:-3] != "."):
-                return cell
-            if SIGNED_NUMBER.fullmatch(plain := cell.replace(",", ".")) and plain[-4:-3] != ".":
-                return plain
             if is_missing(cell):
                 return ""
-            cell = _tidied(original_text(cell), lambda: where(index))
+            cell = _tidied(original_text(cell).translate(TYPESET_SIGNS), lambda: where(index))
             if ";" not in cell and re.search("min|max", cell, re.IGNORECASE):  # its commas part arguments
                 return cell
             return NUMERAL.sub(lambda match: rewritten(match[0], index), cell)
 
-        points_are_decimal = self._given == "." or (self._given is None and self._delimiter != ";" and not self._commas)
-        return [formula(index, cell) for index, cell in enumerate(cells)]
-
-    @cached_property
-    def _commas(self) -> bool:
-        return any("," in "".join(column) for column in self._columns)
+        # In most files every mark is a decimal one, and nearly every cell a plain number.
+        if any(mark in joined and self._mark_of(mark, shown) != mark for mark in OTHER):
+            return [formula(index, cell) for index, cell in enumerate(cells)]
+        plain = [cell.replace(",", ".") for cell in cells]
+        if PLAIN_COLUMN.fullmatch(joined.replace(",", ".") + "\n"):
+            return plain
+        return [text if SIGNED_NUMBER.fullmatch(text) else formula(i, cells[i]) for i, text in enumerate(plain)]
 
     @cached_property
     def _shown_by_file(self) -> set[str]:
-        return set().union(*(_marks_shown(column) for column in self._columns if _holds_numbers(column)))
+        return set().union(*(_marks_shown("\n".join(column)) for column in self._columns if _holds_numbers(column)))
 
-    def _mark_of(self, numeral: str, shown_by_column: set[str]) -> str | None:
-        if self._delimiter == WORKBOOK and "." in numeral:  # a number, and not text that someone typed
+    def _mark_of(self, written: str, shown_by_column: set[str]) -> str | None:
+        """The decimal mark by which to read 1.234 or 1,234, whichever has the mark `written`. None if it is open."""
+        if self._delimiter == WORKBOOK and written == ".":  # a number, and not text that someone typed
             return "."
         if self._given:
             return self._given
@@ -82,7 +80,7 @@ class Numerals:
         if len(shown) == 1:
             return next(iter(shown))
         ordinary = self._delimiter == "," or (self._delimiter != ";" and not shown)
-        return "." if "." in numeral and ordinary else None
+        return "." if written == "." and ordinary else None
 
 
 def values_of(formulas: list[str], where: Callable[[int], str], *, missing: float) -> NDArray[np.float64]:
@@ -112,10 +110,10 @@ def _own_mark(numeral: str) -> str | None:
     return marks[0] if len(marks) == 1 else None
 
 
-def _marks_shown(cells: Iterable[str]) -> set[str]:
-    marked = (cell for cell in cells if ("," in cell or "." in cell) and PLAIN_NUMBER.fullmatch(cell))
-    shapes = {cell.translate(SHAPE) for cell in marked}
-    return {mark for shape in shapes if not is_stamp(shape) and (mark := _own_mark(NUMERAL.findall(shape)[0]))}
+def _marks_shown(column: str) -> set[str]:
+    shapes = set(column.translate(SHAPE).split("\n"))
+    numerals = (NUMERAL.findall(shape)[0] for shape in shapes if PLAIN_NUMBER.fullmatch(shape))
+    return {mark for numeral in numerals if (mark := _own_mark(numeral))}
 
 
 def _holds_numbers(column: list[str]) -> bool:
@@ -136,12 +134,14 @@ def _tidied(cell: str, where: Callable[[], str]) -> str:
     if GROUPED_NUMBER.fullmatch(cell):
         return re.sub(r"[\s'’]", "", cell).replace(",", ".") + ("0" if cell[-4:-3] in (",", ".") else "")
     if PLAIN_NUMBER.fullmatch(cell) and not is_stamp(cell):
-        return cell.lower().replace("d", "e").replace("−", "-").replace("–", "-")  # Fortran writes 1D-3
+        return cell.lower().replace("d", "e")  # Fortran writes 1D-3
     if is_stamp(cell):
         problem = "is a date or time, not a number. If a spreadsheet made it from a fraction, type =1/3 there"
+    elif re.fullmatch(r"#.*|[^\W\d][\w ]*", cell) and cell.isascii() and not is_number(cell) and cell != "e":
+        problem = "is not a number. Give one, such as 0.25 or 1/4, and leave a missing one empty"
     elif re.fullmatch(r"\([0-9.,]+\)", cell):
         problem = "may be negative, as in accounts. Write it with a minus sign or without brackets"
-    elif (ends := re.fullmatch(rf"({NUMBER}) ?[-–] ?({NUMBER})", cell)) and float(ends[1]) < float(ends[2]):
+    elif (ends := re.fullmatch(rf"({NUMBER}) ?- ?({NUMBER})", cell)) and float(ends[1]) < float(ends[2]):
         problem = "looks like a range. Give one number"
     else:
         return cell

@@ -12,9 +12,11 @@ from sectio.inputs.files import read_text
 from sectio.inputs.writing import PathLike
 
 REQUIRED: Any = object()
+LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{limits.FORMULA_DEPTH}}}""")
 
 # What to do about the line that TOML rejects, by what the line holds.
 REMEDIES = {
+    r"\xa0": "Replace the no-break space in that line with a plain one.",
     r"[“”„‘’]": 'Use straight quotes (").',
     r'"[^"]*\\': "Write a path with / between its folders, or in single quotes.",
     r"=\s*[-+]?\d+,\d": "Write decimals with a point.",
@@ -30,10 +32,13 @@ def read_toml(path: PathLike) -> dict[str, Any]:
             f"{path}: larger than the limit of {limits.SETTINGS_BYTES // limits.MEGABYTE} MB for settings. "
             "Move long lists to a table file."
         )
+    too_deep = InputError(f"{path}: keys or lists are nested too deeply. Keep within {limits.FORMULA_DEPTH} levels.")
+    if LONG_KEY.search(text):  # tomllib needs memory for the square of its length
+        raise too_deep
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise InputError(f"{path}: lists or tables are nested too deeply. Flatten them.") from None
+        raise too_deep from None
     except ValueError as error:
         number = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1 if number else -1][:200]

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from sectio.inputs.cells import METRES, SECONDS, folded, is_number, is_value, name_and_unit, names_in
+from sectio.inputs.cells import METRES, SECONDS, folded, is_missing, is_number, is_value, name_and_unit, names_in
 from sectio.inputs.errors import InputError, notify, unknown
 from sectio.inputs.grid import Grid, cell_at, check_shape, empty_columns
 from sectio.inputs.layout import Layout, find_layout
@@ -116,14 +116,25 @@ class Table:
         cells = self._columns[position]
         if is_stamp(cells[0]) or is_stamp(cells[-1]):
             return np.array(elapsed_seconds(cells, self._day_first, self._locator(position)))
-        scale = SECONDS.get(self.units[position].lower(), 1.0)
+        unit = self.units[position]
+        scale = SECONDS.get(unit.lower(), 1.0)
         if scale != 1:
-            notify(f"{self._places.source}: times in {self.units[position]} were converted to seconds.")
-        return scale * self.numbers(position)
+            notify(f"{self._places.source}: times in {unit} were converted to seconds.")
+        elif unit.lower() not in SECONDS and not is_missing(unit):
+            notify(f"{self._places.source}: times in {unit!r} were taken as seconds. If not, write s, min or h.")
+        times = self.numbers(position)
+        if not unit and _are_serial_dates(times):
+            raise InputError(
+                f"{self.where(0, position)}: {cells[0]!r} may be seconds, or a date as a spreadsheet counts it. "
+                'Format the column as dates, or head it "time (s)".'
+            )
+        if np.abs(times).max() > np.finfo(float).max / max(scale, 1):
+            raise InputError(f"{self._places.source}: the times are too large to be held in seconds. Check them.")
+        return scale * times
 
     def header_numbers(self) -> list[float | None]:
         """For each column, its header as a number, or None where it is a word. "x = 4 mm" is 0.004."""
-        parts = [_length(original_text(header)) for header in self.headers]
+        parts = [_length(original_text(header), unit) for header, unit in zip(self.headers, self.units, strict=False)]
         texts = [text if is_number(text) else "" for text, _ in parts]
 
         def where(position: int) -> str:
@@ -147,15 +158,20 @@ class Table:
         return partial(self.where, column=self.position(column))
 
 
+def _are_serial_dates(times: NDArray[np.float64]) -> bool:
+    """Spreadsheets count days from 1900, so that a run between 2000 and 2050 lies in a narrow band."""
+    return bool(36_526 < times.min() < 54_789 and times.max() - times.min() < 100 and np.any(times % 1))
+
+
 def _as_percentage(formula: str) -> str:
     if not formula or formula.endswith("%"):
         return formula
     return f"{formula}%" if formula.replace(".", "").isdigit() else f"({formula})%"
 
 
-def _length(header: str) -> tuple[str, str]:
-    name, unit = (header, "") if is_number(header) else name_and_unit(header)
-    match = POSITION.fullmatch(name)
+def _length(header: str, unit: str) -> tuple[str, str]:
+    """The number in a header and its unit of length, which may stand in the row of units."""
+    match = POSITION.fullmatch(header if is_number(header) else name_and_unit(header)[0])
     assert match
     return match[1], match[2] or (unit if unit in METRES else "m")
 

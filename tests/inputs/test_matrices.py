@@ -21,7 +21,7 @@ NAMES = [
 ]
 
 
-@pytest.mark.parametrize("above", ["", "Transitions\n\n", "# sectio matrix, format 1\n", "States,3\n"])
+@pytest.mark.parametrize("above", ["", "P\n\n", "# format 1\n", "States,3\n", "Table 1\n", "Chain of 2025\n"])
 @pytest.mark.parametrize(
     "body",
     [
@@ -70,6 +70,9 @@ def test_names_on_one_side_or_without_a_corner(saved, names):
     [
         ("1\n", None, [[1]]),
         (",a\na,1\n", ["a"], [[1]]),
+        ("P\na b\na .5 .5\nb 1 0\n", ["a", "b"], [[0.5, 0.5], [1, 0]]),
+        ("Table, 1\n,1,2\n1,.5,.5\n2,1,0\n", ["1", "2"], [[0.5, 0.5], [1, 0]]),
+        ("Table 1\n.5 .5\n1 0\n", None, [[0.5, 0.5], [1, 0]]),
         (",0\n0,1\n", ["0"], [[1]]),
         ("0,1\n1,0\n", None, [[0, 1], [1, 0]]),
         (",1\n1,\n", None, [[0, 1], [1, 0]]),

@@ -65,6 +65,7 @@ def test_date_and_time_in_two_columns_are_one(saved):
         (["03/04/2025 10:00", "03/04/2025 10:02"], "line 2.*--day-first or --month-first.*day_first="),
         (["13/04/2025", "04/14/2025"], "line 3.*no date with the day first"),
         (["2025-02-28", "2025-02-30"], "line 3.*no date"),
+        (["45730.4166", "45730.4180"], r"as a spreadsheet counts.*time \(s\)"),
         (["25/03/04", "25/03/05"], "4 digits"),
         (["2025-03-04 10:00Z", "2025-03-04 11:00"], "line 3.*no time zone"),
         (["2025-03-04 10:00", "11:00"], "line 3.*no date"),

@@ -31,6 +31,8 @@ def values(table):
         gzip.compress(EDGES.encode(), mtime=0),
         EDGES.rstrip(),
         EDGES + "\x1a",
+        f"```csv\n{EDGES}```\n",
+        "| from | to | probability |\n|---|---|--:|\n| ä | b | ０．２５ |\n| ä | ä | .75 |\n| b | ä | 1 |\n",
         "sep=;\n" + SEMICOLONS,
         "My chain\n\n" + EDGES,
         "Chain 2, of 4 March 2025\nAuthor,Bo\nStates,2\n" + EDGES,
@@ -185,7 +187,9 @@ def test_units_that_are_not_si_are_converted_with_a_notice(saved):
         ("", "it is empty"),
         ("x,y\n", "no rows of data"),
         ("# only a comment\n", "no rows of data"),
-        ("x,y\nO,1\n1,2\n2,3\n", "line 2, column 'x'.*unknown name 'O'"),
+        ("x,y\nO,1\n1,2\n2,3\n", "line 2, column 'x': 'O' is not a number"),
+        ("x y\nO 1\n1 2\n2 3\n", "line 2, column 'x'"),
+        ("x,y\n\nO,1\n1,2\n2,3\n", "line 3, column 'x'"),
         ("x,y\n0,ERR\n1,2\n2,3\n", "line 2, column 'y'"),
         ("0,1x\n1,2\n2,3\n", "line 1, column 2"),
         ("x,y\n0,5,1,5\n1,5,2,5\n", "line 2: 4 cells under a header of 2"),
@@ -208,6 +212,19 @@ def test_faults_are_named_and_never_read_past(saved, content, message, expected)
 
     with pytest.raises(InputError, match=message):
         read()
+
+
+def test_a_row_of_units_counts_too(saved):
+    table = read_table(saved("time,4,12\nStunden,mm,mm\n2,1,2\n"), expected=["time"])
+    with pytest.warns(Notice, match="converted to metres"):
+        assert table.header_numbers() == [None, 0.004, 0.012]
+    with pytest.warns(Notice, match="'Stunden' were taken as seconds"):
+        assert table.seconds(0).tolist() == [2]
+
+
+def test_an_empty_column_of_times_does_not_shift_the_others(saved):
+    with pytest.raises(InputError, match="line 2, column 'time': a number is missing"):
+        read_table(saved("time,0.004,0.012\n,1,2\n,3,4\n"), expected=["time"]).seconds(0)
 
 
 def test_a_missing_or_repeated_column(saved):
