@@ -15,44 +15,39 @@ from sectio.lp.projection import Projector
 from sectio.lp.standard import StandardForm, standard_form
 
 TO_BOUNDARY = 0.9995
-REG = 1e-12
-ACC = 1e-10
-SPL = 1
+PATIENCE = 30  # iterations in which μ must halve
+# Two floors under s/x. Free variables and unbounded faces would otherwise take weights that swamp all others.
+CENTRAL_FLOOR = 1e-3  # of the value on the central path
+FLOOR = 1e-10
 
 
 def mehrotra(program: Program, projection: str) -> Iterator[Iterate]:
     form = standard_form(program)
     newton = Newton(form, Projector(form.A, projection))
     primal, y, dual = newton.start()
-    step = np.nan
-    for k in range(150):
-        yield Iterate(*form.in_user_terms(primal, y), iterations=min(k, 1), step=step)
-        if not 1e-30 < primal @ dual < 1e60:
-            return
-        newton.linearise(primal, y, dual)
-        products = primal * dual
-        mu = products.mean()
-
-        dp, dy, dd = newton.direction(-products, accuracy=np.inf)
-        reached = (primal + min(1, room(primal, dp)) * dp) @ (dual + min(1, room(dual, dd)) * dd) / primal.size
-        dp, dy, dd = newton.direction((reached / mu) ** 3 * mu - products - dp * dd, accuracy=ACC)
+    yield Iterate(*form.in_user_terms(primal, y), iterations=0)
+    past = [np.inf] * PATIENCE
+    while 1e-24 < (mu := primal @ dual / primal.size) < past[-PATIENCE] / 2:
+        past.append(mu)
+        newton.linearise(primal, y, dual, mu)
+        dp, dy, dd = newton.direction(-primal * dual, share=1.0, accuracy=np.inf)
+        predicted = (primal + min(1, room(primal, dp)) * dp) @ (dual + min(1, room(dual, dd)) * dd) / primal.size
+        sigma = min(predicted / mu, 0.99) ** 3
+        # Residuals that fall no faster than μ keep the iterates bounded where there is no interior.
+        dp, dy, dd = newton.direction(sigma * mu - primal * dual - dp * dd, share=1 - sigma, accuracy=1e-12)
 
         step, dual_step = min(1, TO_BOUNDARY * room(primal, dp)), min(1, TO_BOUNDARY * room(dual, dd))
         primal, y, dual = primal + step * dp, y + dual_step * dy, dual + dual_step * dd
-        if form.halves.size:
-            _draw_in(primal, form)
+        if form.halves.size:  # x⁺ and x⁻ would grow together
+            plus, minus = primal[form.halves]
+            primal[form.halves] -= np.maximum(np.minimum(plus, minus) - 1 - abs(plus - minus), 0)
+        yield Iterate(*form.in_user_terms(primal, y), step=step)
 
 
 def room(point: Vector, direction: Vector) -> float:
     """The longest step that keeps a positive point from going negative."""
     steepest = -float((direction / point).min())
     return 1 / steepest if steepest > 0 else np.inf
-
-
-def _draw_in(primal: Vector, form: StandardForm) -> None:
-    plus, minus = primal[form.halves]
-    excess = np.maximum(np.minimum(plus, minus) - SPL * (1 + abs(plus - minus)), 0)
-    primal[form.halves] -= excess
 
 
 class Newton:
@@ -76,24 +71,25 @@ class Newton:
         gap = primal @ dual
         return primal + gap / (2 * dual.sum()), -minus_y, dual + gap / (2 * primal.sum())
 
-    def linearise(self, primal: Vector, y: Vector, dual: Vector) -> None:
+    def linearise(self, primal: Vector, y: Vector, dual: Vector, mu: float) -> None:
         n, bounded = self.c.size, self.bounded
         self.primal, self.ratios = primal, dual / primal
         self.row_residual = self.b - self.projector.A @ primal[:n]
         self.bound_residual = self.upper - primal[bounded] - primal[n:]
         self.cost_residual = self.c - self.projector.transposed @ y - dual[:n]
         self.cost_residual[bounded] += dual[n:]
-        curvature = self.ratios[:n] + REG / (1 + primal[:n])
+        size = 1 + primal[:n]
+        curvature = self.ratios[:n] + (FLOOR + CENTRAL_FLOOR * mu / size) / size
         curvature[bounded] += self.ratios[n:]
         self.projector.weigh(1 / np.sqrt(curvature))
 
-    def direction(self, change: Vector, accuracy: float) -> tuple[Vector, Vector, Vector]:
-        """The step that meets the equations and, to first order, changes the products primal × dual as given."""
+    def direction(self, change: Vector, share: float, accuracy: float) -> tuple[Vector, Vector, Vector]:
+        """The step that removes a share of the residuals and, to first order, changes primal × dual as given."""
         n, bounded, weights = self.c.size, self.bounded, self.projector.weights
-        pull = change / self.primal
-        force = pull[:n] - self.cost_residual
-        force[bounded] -= pull[n:] - self.ratios[n:] * self.bound_residual
-        d, dy = self.projector.nearest(weights * force, self.row_residual, accuracy=accuracy)
+        pull, bound_residual = change / self.primal, share * self.bound_residual
+        force = pull[:n] - share * self.cost_residual
+        force[bounded] -= pull[n:] - self.ratios[n:] * bound_residual
+        d, dy = self.projector.nearest(weights * force, share * self.row_residual, accuracy=accuracy)
         dx = weights * d
-        dp = np.concatenate([dx, self.bound_residual - dx[bounded]])
+        dp = np.concatenate([dx, bound_residual - dx[bounded]])
         return dp, dy, pull - self.ratios * dp

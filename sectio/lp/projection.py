@@ -10,7 +10,8 @@ from sectio.lp.cholesky import Cholesky, Solve
 from sectio.lp.program import Matrix, Vector
 
 PROJECTIONS = ("cholesky", "cg")
-REFINEMENTS = 8
+REFINEMENTS = 30
+PATIENCE = 6  # refinements in a row that may bring nothing
 
 
 class Projector:
@@ -27,37 +28,37 @@ class Projector:
         self.solve = self.cholesky.factor(weights, diagonal) if self.cholesky else self._by_gradients(diagonal)
 
     def nearest(self, v: Vector, r: Vector | float = 0.0, *, accuracy: float = 1e-12) -> tuple[Vector, Vector]:
-        """The point d and its multipliers u. Each row is met to `accuracy`, relative to its norm and that of d.
-
-        Near the optimum the factor is only a preconditioner, so what it leaves is removed by conjugate residuals.
-        """
+        """The point d and its multipliers u. The rows are met to `accuracy`, relative to their norms and that of d."""
         u = self.solve(r - self._forward(v))
         d = v + self._back(u)
-        if accuracy == np.inf:
-            return d, u
-        residual = (r - self._forward(d)) / self.row_norms
-        left, enough = residual @ residual, accuracy**2 * (d @ d)
-        tried: list[tuple[Vector, Vector, Vector]] = []
-        while left > enough and len(tried) < REFINEMENTS:
-            du = self.solve(residual * self.row_norms)
-            dd = self._back(du)
-            effect = self._forward(dd) / self.row_norms
-            for old_du, old_dd, old_effect in tried:
-                overlap = (effect @ old_effect) / (old_effect @ old_effect)
-                du, dd, effect = du - overlap * old_du, dd - overlap * old_dd, effect - overlap * old_effect
-            length = (residual @ effect) / (effect @ effect)
-            gain = length * (residual @ effect)
-            if not gain > 0.1 * left:
-                break
-            u, d, residual = u + length * du, d + length * dd, residual - length * effect
-            left = residual @ residual
-            tried.append((du, dd, effect))
-        return d, u
+        return (d, u) if accuracy == np.inf else self._refined(d, u, r, accuracy)
 
     def mended(self, point: Vector, r: Vector) -> Vector:
         """A positive point that rounding took off A W d = r, moved back as far as it can without halving an entry."""
         correction, _ = self.nearest(np.zeros(point.size), r - self._forward(point), accuracy=np.inf)
         return point + correction / max(1.0, -2 * float((correction / point).min()))
+
+    def _refined(self, d: Vector, u: Vector, r: Vector | float, accuracy: float) -> tuple[Vector, Vector]:
+        """Near the optimum the factor is only a preconditioner. What it leaves is removed by minimal residuals."""
+        residual = effect = (r - self._forward(d)) / self.row_norms
+        best, least, enough, idle = (d, u), residual @ residual, accuracy**2 * (d @ d), 0
+        basis: list[tuple[Vector, Vector, Vector]] = []  # changes of u and d, whose effects are orthonormal
+        while least > enough and len(basis) < REFINEMENTS and idle < PATIENCE:
+            du = self.solve(effect * self.row_norms)
+            dd = self._back(du)
+            effect = self._forward(dd) / self.row_norms
+            for old_du, old_dd, old_effect in basis:
+                overlap = effect @ old_effect
+                du, dd, effect = du - overlap * old_du, dd - overlap * old_dd, effect - overlap * old_effect
+            size = np.sqrt(effect @ effect)
+            du, dd, effect = du / size, dd / size, effect / size
+            basis.append((du, dd, effect))
+            length = residual @ effect
+            u, d = u + length * du, d + length * dd
+            residual, idle = (r - self._forward(d)) / self.row_norms, idle + 1
+            if residual @ residual < least / 2:
+                best, least, idle = (d, u), residual @ residual, 0
+        return best
 
     def _forward(self, d: Vector) -> Vector:
         return self.A @ (self.weights * d)  # type: ignore[no-any-return]

@@ -21,6 +21,10 @@ from sectio.lp.projection import Projector
 from sectio.lp.standard import StandardForm, standard_form
 
 KAPPA, THETA, TAU = -3, -2, -1
+# The vanishing variables fall with θ. Once the others are this many times larger, A X² Aᵀ would lose the small ones
+# to rounding, so the large ones, which hardly move any more, are given less weight.
+SPREAD = 3e6
+DUAL_ACCURACY = 1e-8  # an error there makes the direction less steep, but never infeasible
 
 
 def primal_dual(program: Program, rule: StepRule, projection: str, phase: str = "main") -> Iterator[Iterate]:
@@ -41,36 +45,34 @@ class Embedding:
         self.d: Vector = np.zeros(self.point.size)
 
     def direction(self) -> Vector:
-        """The subspace is the sum of orthogonal parts, cut by the third equation, and joined by the point itself."""
+        """Project with τ held still, where the subspace falls into orthogonal parts; then add the point's own ray."""
         x, s, y, b, c, m = self.x, self.s, self.y, self.b, self.c, self.m
-        kappa, _, tau = self.point[KAPPA:]
-        self.primal.weigh(x)
+        kappa, theta, tau = self.point[KAPPA:]
+        damping = 1 / np.hypot(1, x * tau / (SPREAD * theta))
+        self.primal.weigh(x * damping)
         self.dual.weigh(1 / s)
         zeros, ones = np.zeros(x.size), np.ones(x.size)
-        third = np.concatenate([b, -c * x, zeros, [-kappa, kappa + c @ x - b @ y, 0]])
+        undamped = np.concatenate([np.ones(m), damping, ones, [1, 1, 1]])
+        third = np.concatenate([b, -c * x * damping, zeros, [-kappa, kappa + c @ x - b @ y, 0]])
 
-        # With τ held still, the first two equations leave: the null space of A X, the range of S⁻¹ Aᵀ, κ, and this.
+        # The first two equations leave the null space of A X, the range of S⁻¹ Aᵀ, κ, and one direction that lowers θ.
         dx, _ = self.primal.nearest(zeros, tau * b - self.A @ x)
-        ds, minus_dy = self.dual.nearest((tau * c - self.dual.transposed @ y - s) / s)
+        ds, minus_dy = self.dual.nearest((tau * c - self.dual.transposed @ y - s) / s, accuracy=DUAL_ACCURACY)
         lowering = np.concatenate([-minus_dy, dx, ds, [0, -1, 0]])
-        unit = lowering / self._dot(lowering, lowering)
+        along = lowering / self._dot(lowering, lowering)
 
-        dx, _ = self.primal.nearest(-c * x)
-        minus_ds, dy = self.dual.nearest(zeros, b)
-        normal = np.concatenate([dy, dx, -minus_ds, [-kappa, 0, 0]]) + (third @ lowering) * unit
+        # On that subspace, project the third equation's normal and the vector of ones.
+        dx, _ = self.primal.nearest(-c * x * damping)
+        minus_ds, dy = self.dual.nearest(zeros, b, accuracy=DUAL_ACCURACY)
+        normal = np.concatenate([dy, dx, -minus_ds, [-kappa, 0, 0]]) + (third @ lowering) * along
+        dx, _ = self.primal.nearest(damping)
+        rest, dy = self.dual.nearest(ones, accuracy=DUAL_ACCURACY)
+        level = np.concatenate([dy, dx, ones - rest, [1, 0, 0]]) + self._dot(undamped, lowering) * along
 
-        dx, _ = self.primal.nearest(ones)
-        rest, dy = self.dual.nearest(ones)
-        centre = np.concatenate([dy, dx, ones - rest, [1, 0, 0]]) + lowering[m:].sum() * unit
-
-        def cut(v: Vector) -> Vector:
-            return np.asarray(v - (third @ v) / (third @ normal) * normal)
-
-        itself = np.concatenate([y, np.ones(self.positive.size)])
-        joined = itself - cut(centre)
-        cost = cut(-unit) + joined[THETA] / self._dot(joined, joined) * joined
-        d = cost[m:].mean() * itself - cost
-        self.d[:] = d * -d[THETA] / self._dot(d, d)  # a factor of 1, but for rounding
+        cost, level = (undamped * (v - (third @ v) / (third @ normal) * normal) for v in (-along, level))
+        cost -= (1 - cost[m:].sum()) / (self.positive.size - level[m:].sum()) * level
+        d = cost[m:].mean() * np.concatenate([y, np.ones(self.positive.size)]) - cost
+        self.d[:] = d * -d[THETA] / self._dot(d, d)  # a factor of 1, but for rounding and damping
         return self.d[m:]
 
     def solution(self) -> tuple[Vector, Vector]:
@@ -85,7 +87,7 @@ class Embedding:
         self.point /= self.positive.mean()
 
     def spent(self) -> bool:
-        return bool(self.point[THETA] < 1e-22)
+        return bool(self.point[THETA] < 1e-20)
 
     def _dot(self, u: Vector, v: Vector) -> float:
         return u[self.m :] @ v[self.m :]  # type: ignore[return-value]
