@@ -5,9 +5,11 @@ import re
 from collections.abc import Sequence
 
 from sectio.inputs import aligned, limits
-from sectio.inputs.cells import is_value, names_in
+from sectio.inputs.cells import is_number, names_in
 from sectio.inputs.errors import InputError
 from sectio.inputs.grid import SPACES, Grid, Row, check_shape
+from sectio.inputs.numerals import is_well_formed
+from sectio.inputs.stamps import is_stamp
 
 DELIMITERS = ("\t", ";", ",", "|", SPACES)  # in order of preference, when two fit equally well
 DECLARATION = re.compile(r'"?sep=([^"\w\n])"?[,;\t ]*\n', re.IGNORECASE)
@@ -75,10 +77,11 @@ def _cells(line: str, delimiter: str) -> Row:
 def _delimiter(lines: list[str], expected: Sequence[str]) -> str:
     """The delimiter that brings out the expected headers, or else the most numbers."""
     filled = [line for line in lines if line and not line.isspace()]
-    filled = [line for line in filled if line[0] != "#"] or filled
+    opening = next((index for index, line in enumerate(filled) if line[0] != "#"), 0)
+    filled = [line for line in filled[opening:] if not line.startswith("# ") or "," in line] or filled
     spread = filled[SAMPLE_LINES :: len(filled) // SAMPLE_LINES + 1]
     sample = [line[:SAMPLE_CHARACTERS] for line in filled[:SAMPLE_LINES] + spread]
-    if names_in(sample[:1], expected) and all(map(is_value, sample[1:])):
+    if names_in(sample[:1], expected) and all(map(_is_whole_value, sample[1:])):
         return "\t"  # one column, whose commas are decimal
 
     def merit(delimiter: str) -> tuple[bool, float, bool]:
@@ -92,17 +95,21 @@ def _delimiter(lines: list[str], expected: Sequence[str]) -> str:
 
 
 def _has_other_delimiter(line: str, row: Row) -> bool:
-    words = [cell for cell in row if not is_value(cell)]
+    words = [cell for cell in row if not _is_whole_value(cell)]
     return bool(words) and ("\t" in line or any(re.search("[;,|]", word) and f'"{word}"' not in line for word in words))
 
 
 def _fit(row: Row, delimiter: str) -> float:
     """From 0 to 1: how well a row's digits fall into whole values. Splitting 0,5;0,5 at its commas scatters them."""
-    values = [cell for cell in row if is_value(cell)]
+    values = [cell for cell in row if _is_whole_value(cell)]
     if not values:
         return 0
     fit = (1 + (_digits(values) + 1) / (_digits(row) + 1)) / 2
     return fit * min(1, 2 * len(values) / len(row)) if delimiter == SPACES else fit  # a title has spaces too
+
+
+def _is_whole_value(cell: str) -> bool:
+    return is_stamp(cell) or (is_number(cell) and is_well_formed(cell))
 
 
 def _digits(cells: Row) -> int:

@@ -165,16 +165,22 @@ def _comments(grid: Grid, below: range, numeric: list[int]) -> set[int]:
     marked = [index for index in below if is_comment(grid.rows[index])]
     if not marked:
         return set()
-    names = {cell for index in below for cell in grid.rows[index][1:] if cell.startswith("#")}
-    others = [j for j in numeric if j]
+    # In a list of edges the first column holds names, numbers or not, which come again in the second.
+    second = {cell_at(grid.rows[index], 1) for index in below}
+    first = {grid.rows[index][0] for index in below}
+    named = 0 not in numeric or (len(numeric) > 2 and 2 * len(first & second) >= len(first))
+    states = first | second
     comments, struck_out = set(), []
     for index in marked:
         row = grid.rows[index]
-        known_name = row[0] in names and not is_missing(row[0])
-        if not _is_data(row, others) or (grid.delimiter == SPACES and row[0] == "#"):
+        cells = [cell_at(row, j) for j in numeric if j]
+        values, words = sum(map(is_value, cells)), sum(map(is_word, cells))
+        if values and row[0] in second and not is_missing(row[0]):
+            continue
+        if values <= words or (grid.delimiter == SPACES and row[0] == "#"):
             comments.add(index)
-        elif 0 in numeric and not known_name and is_value(row[0].lstrip("# ")):
+        elif (bare := row[0].lstrip("# ")) and (bare in states if named else is_value(bare)):
             struck_out.append(index)
     if struck_out:
-        notify(f"{grid.where(struck_out[0])}: {len(struck_out)} row(s) of numbers that begin with # were left out.")
+        notify(f"{grid.where(struck_out[0])}: {len(struck_out)} row(s) of data that begin with # were left out.")
     return comments.union(struck_out)

@@ -79,6 +79,8 @@ def _top(grid: Grid) -> int:
 
     def opens(index: int) -> bool:
         row, next_row = rows[index], rows[min(index + 1, len(rows) - 1)]
+        if is_comment(row) and index and row[0] in rows[index - 1][1:]:
+            return _is_numeric(row)
         if is_comment(row):  # a first row named "#1" is as long as the next, which has a name too
             return _is_numeric(row) and len(row) == len(next_row) and _is_name(row[0]) and is_word(next_row[0])
         above_numbers = is_word(row[0]) and (is_number(next_row[0]) or not next_row[0])

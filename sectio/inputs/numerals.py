@@ -98,6 +98,11 @@ def values_of(formulas: list[str], where: Callable[[int], str], *, missing: floa
     return np.array([known[formula] for formula in formulas], dtype=float)
 
 
+def is_well_formed(cell: str) -> bool:
+    """Can its points and commas all be decimal and thousands marks, as those of 0.5,0.5 cannot?"""
+    return all(_fits(numeral, ".") or _fits(numeral, ",") for numeral in NUMERAL.findall(cell))
+
+
 def _fits(numeral: str, mark: str) -> bool:
     return bool(WITH_DECIMAL[mark].fullmatch(numeral))
 

@@ -125,9 +125,21 @@ def test_no_name_is_lost(saved, names):
     assert (table.preamble, table.text("from")) == (["# sectio chain, format 1"], names)
 
 
+@pytest.mark.parametrize("edges", ["#4,1 1,2 2,1", "1,# #,1 #,#", "1,2 2,#x #x,#x #x,1"])
+def test_a_name_with_a_hash_among_numbered_states(saved, edges):
+    table = read_table(saved("from,to,probability\n" + "".join(f"{edge},1\n" for edge in edges.split())), expected=EDGE)
+    assert table.text("from") == [edge.split(",")[0] for edge in edges.split()]
+
+
 def test_a_reading_that_was_commented_out_is_left_out_with_a_notice(saved):
     with pytest.warns(Notice, match="line 3: 1 row"):
         assert read_table(saved("t,T\n0,1\n#1,99\n2,3\n")).numbers("T").tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("rows", ["1,2,1\n#2,2,1\n2,1,1\n", "a,b,1\n# b,b,1\nb,a,1\n"])
+def test_so_is_an_edge_of_a_known_state(saved, rows):
+    with pytest.warns(Notice, match="line 3: 1 row"):
+        assert len(read_table(saved("from,to,probability\n" + rows))) == 2
 
 
 def test_columns_that_differ_in_case_stay_apart(saved):
