@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 from sectio.cli.output import remark, say
+from sectio.cli.stefan import stefan
 from sectio.inputs.errors import InputError, NoAnswerError, Notice
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -30,6 +31,9 @@ def sectio(
     version: Annotated[bool, typer.Option("--version", callback=show_version, help="Print the version.")] = False,
 ) -> None:
     """How efficient is a search method? Also linear programs and inverse Stefan problems."""
+
+
+app.command()(stefan)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,0 +1,56 @@
+"""Profiles and wall histories: a number, a formula, a table or a Python function of one variable."""
+
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.floating[Any]]
+Curve = Callable[[Any], Any]  # floats to a float, arrays to an array
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: float
+
+    def __call__(self, at: Any) -> Any:
+        return self.value + 0 * at
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated:
+    """Straight lines between the rows of a table."""
+
+    points: Array
+    values: Array
+
+    def __call__(self, at: Any) -> Any:
+        return np.interp(at, self.points, self.values)
+
+
+@dataclass(frozen=True)
+class Pointwise:
+    """A user's function, which need not know about arrays."""
+
+    function: Curve
+
+    def __call__(self, at: Any) -> Any:
+        if isinstance(at, numbers.Real):
+            return float(self.function(at))
+        return np.reshape([float(self.function(point)) for point in np.ravel(at)], np.shape(at))
+
+
+ZERO = Constant(0.0)
+
+
+def corners(curve: Curve) -> Array:
+    """The points at which the curve is known to bend sharply."""
+    return curve.points if isinstance(curve, Tabulated) else np.empty(0)
+
+
+def survey(curve: Curve, start: float, end: float) -> Array:
+    """Points close enough to show what the curve does between `start` and `end`."""
+    return np.union1d(np.linspace(start, end, 201), np.clip(corners(curve), start, end))

@@ -1,0 +1,81 @@
+"""The noise of readings, and how well a solution agrees with them."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sectio.stefan.curves import Array
+from sectio.stefan.problem import Readings
+
+RUN = 5  # readings in a row, whose fourth difference is blind to any cubic
+OUTLIER = 6  # standard deviations
+
+
+def scatter(readings: Readings) -> float | None:
+    """The noise that each sensor's own record shows, whatever the model; None if the records are too short."""
+    differences = [np.empty(0)]
+    for position in np.unique(readings.position):
+        times, first = np.unique(readings.time[readings.position == position], return_index=True)
+        if len(times) >= RUN:
+            t = sliding_window_view(times / times[-1], RUN)
+            weights = 1 / (t[:, :, None] - t[:, None, :] + np.eye(RUN)).prod(axis=2)
+            values = sliding_window_view(readings.value[readings.position == position][first], RUN)
+            differences.append(np.abs(np.sum(weights * values, axis=1)) / np.linalg.norm(weights, axis=1))
+    sizes = np.concatenate(differences)
+    if len(sizes) < 12:
+        return None
+    # A quantile ignores the few corners and outliers; a high one survives readings that were rounded to steps.
+    return float(np.quantile(sizes, 0.75) / 1.1503)
+
+
+def misfit(readings: Readings, computed: Array, noise: Array | None) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A table with a row a reading, and one with a row a sensor."""
+    residual = readings.value - computed
+    each = pd.DataFrame(
+        {
+            "time": readings.time,
+            "position": readings.position,
+            "measured": readings.value,
+            "computed": computed,
+            "residual": residual,
+            "noise": np.nan if noise is None else noise,
+        }
+    )
+    squares = each.assign(square=residual**2, size=np.abs(residual), chi2=(residual / each.noise) ** 2)
+    sensors = squares.groupby("position").agg(
+        readings=("residual", "size"),
+        bias=("residual", "mean"),
+        rms=("square", "mean"),
+        largest=("size", "max"),
+        chi2=("chi2", "mean"),
+    )
+    return each, sensors.assign(rms=np.sqrt(sensors.rms)).reset_index()
+
+
+def judge(
+    each: pd.DataFrame, sensors: pd.DataFrame, parameters: float, *, robust: bool
+) -> tuple[dict[str, float], list[str]]:
+    """The reduced χ², and notices if it is far above 1 or some readings stand out."""
+    deviations, freedom = (each.residual / each.noise).abs(), max(1, len(each) - parameters)
+    chi2, notices = float((deviations**2).sum() / freedom), []
+    if chi2 > max(1.5, 1 + 5 * math.sqrt(2 / freedom)):
+        worst = sensors.loc[sensors.chi2.idxmax()]
+        notices.append(
+            f"The reduced χ² is {chi2:.3g}, far above 1: the model does not explain the readings, so the answer may "
+            f"be further off than any band shows. The worst sensor is the one at {worst.position:g} (RMS misfit "
+            f"{worst.rms:.3g}). Check its position, the material, the initial profiles and measured.noise."
+        )
+    if (outliers := deviations > OUTLIER * max(1, 1.4826 * deviations.median())).any():
+        worst = each.loc[deviations.idxmax()]
+        notices.append(
+            f"{outliers.sum()} reading(s) stand out; the worst is from the sensor at {worst.position:g}, at "
+            f"t = {worst.time:g}, {deviations.max():.0f} standard deviations off. "
+            + (
+                "The 1-norm all but ignores them, but χ² counts them."
+                if robust
+                else "Minimax with norm 1 ignores them."
+            )
+        )
+    return {"reduced_chi2": chi2, "noise": float(np.sqrt((each.noise**2).mean()))}, notices

@@ -1,0 +1,118 @@
+"""The answer to a Stefan problem, as tables."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sectio.inputs.errors import InputError, NoAnswerError
+from sectio.stefan.curves import Array, Tabulated
+from sectio.stefan.noise import judge, misfit, scatter
+from sectio.stefan.outcome import Outcome, Solution
+from sectio.stefan.problem import Problem
+
+HISTORY = ["time", "front", "left", "right", "left_flux", "right_flux"]
+DEPTHS = 101  # of the field
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A table that does not apply is empty, and so is the history when no answer was reached."""
+
+    problem: Problem = field(repr=False)
+    method: str
+    status: str
+    success: bool
+    message: str
+    notices: tuple[str, ...]
+    details: Mapping[str, Any]  # the method's own figures, such as reduced_chi2 or terms
+    history: pd.DataFrame = field(repr=False)  # time, front, left, right, the fluxes into the slab, and any bands
+    temperatures: pd.DataFrame = field(repr=False)  # the field: time, x, temperature
+    readings: pd.DataFrame = field(repr=False)  # each reading against the solution
+    sensors: pd.DataFrame = field(repr=False)  # the misfit at each sensor
+    errors: pd.DataFrame = field(repr=False)  # against the problem's truth
+    terms: pd.DataFrame = field(repr=False)  # the size of each term of a series
+    residual_curve: pd.DataFrame = field(repr=False)  # HAM's squared residual against h
+    _solution: Solution | None = field(repr=False)
+
+    @property
+    def time(self) -> Array:
+        return self._column("time")
+
+    @property
+    def front(self) -> Array:
+        return self._column("front")
+
+    @property
+    def left(self) -> Array:
+        return self._column("left")
+
+    @property
+    def right(self) -> Array:
+        return self._column("right")
+
+    def temperature(self, x: ArrayLike, t: ArrayLike) -> Any:
+        """At any places and times of the run, which broadcast against each other."""
+        if self._solution is None:
+            raise NoAnswerError(self.message)
+        places, times = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(t, dtype=float))
+        for name, values, end in (("x", places, self.problem.length), ("t", times, self._solution.end)):
+            if not ((values >= 0) & (values <= end * (1 + 1e-12))).all():
+                raise InputError(f"{name} goes outside the solution. Give values from 0 to {end:g}.")
+        return self._solution.temperature(places.ravel(), times.ravel()).reshape(places.shape)[()]
+
+    def _column(self, name: str) -> Array:
+        return np.array(self.history[name], dtype=float)
+
+
+def tabulate(problem: Problem, method: str, outcome: Outcome, times: int | Array) -> Result:
+    solution, details, notices = outcome.solution, dict(outcome.details), list(outcome.notices)
+    empty = ("temperatures", "readings", "sensors", "errors", "terms", "residual_curve")
+    tables = {name: pd.DataFrame() for name in empty} | {"history": pd.DataFrame(columns=HISTORY, dtype=float)}
+    if solution is not None:
+        t = np.linspace(0, solution.end, times) if isinstance(times, int) else times[times <= solution.end]
+        if not len(t):
+            t = np.array([solution.end])
+        columns = (t, solution.front(t), *solution.wall_temperatures(t), *solution.wall_fluxes(t))
+        bands = outcome.bands(t) if outcome.bands else {}
+        tables["history"] = pd.DataFrame(dict(zip(HISTORY, columns, strict=True)) | bands)
+        x, when = (grid.ravel() for grid in np.meshgrid(np.linspace(0, problem.length, DEPTHS), t))
+        tables["temperatures"] = pd.DataFrame({"time": when, "x": x, "temperature": solution.temperature(x, when)})
+        tables["errors"] = _errors(problem, solution)
+        if (readings := problem.readings) is not None and (readings := readings.until(solution.end)) is not None:
+            noise = readings.noise if outcome.noise is None else outcome.noise
+            if noise is None and (local := scatter(readings)):
+                noise = np.full(len(readings.time), max(local, 1e-4 * problem.span))
+                notices.append(f"measured.noise was not given, so it was estimated from the scatter: {noise[0]:.3g}.")
+            each, sensors = misfit(readings, solution.temperature(readings.position, readings.time), noise)
+            tables |= {"readings": each, "sensors": sensors}
+            if noise is not None:
+                figures, doubts = judge(each, sensors, outcome.parameters, robust=details.get("norm") == "1")
+                details, notices = figures | details, notices + doubts
+    details = {key: value.item() if isinstance(value, np.generic) else value for key, value in details.items()}
+    verdict = outcome.status, solution is not None, outcome.message, tuple(notices)
+    return Result(problem, method, *verdict, details, **(tables | outcome.tables), _solution=solution)
+
+
+def _errors(problem: Problem, solution: Solution) -> pd.DataFrame:
+    """A true table is compared at its own rows."""
+    pairs, even = {}, np.linspace(0, solution.end, 61)
+    for name, truth in problem.true_histories.items():
+        t = truth.points[(truth.points >= 0) & (truth.points <= solution.end)] if isinstance(truth, Tabulated) else even
+        if len(t):
+            found = solution.front(t) if name == "front" else solution.wall_temperatures(t)[name == "right"]
+            pairs[name] = found, truth(t)
+    for name, formula in problem.true_fields.items():
+        share, t = (grid.ravel() for grid in np.meshgrid(np.linspace(0, 1, 21), even))
+        front = problem.true_histories.get("front", solution.front)(t)
+        x = share * front if name == "near" else front + share * (problem.length - front)
+        pairs[name] = solution.temperature(x, t), formula(x, t)
+
+    rows = []
+    for name, (found, true) in pairs.items():
+        rms, size = np.sqrt(np.mean((found - true) ** 2)), np.sqrt(np.mean(true**2))
+        rows.append((name, rms, rms / size if size else np.nan, np.abs(found - true).max()))
+    return pd.DataFrame(rows, columns=["quantity", "rms", "relative_rms", "largest"])
