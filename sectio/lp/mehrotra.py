@@ -15,10 +15,8 @@ from sectio.lp.projection import Projector
 from sectio.lp.standard import StandardForm, standard_form
 
 TO_BOUNDARY = 0.9995
-PATIENCE = 30  # iterations in which μ must halve
-# Two floors under s/x. Free variables and unbounded faces would otherwise take weights that swamp all others.
-CENTRAL_FLOOR = 1e-3  # of the value on the central path
-FLOOR = 1e-10
+PATIENCE = 40  # iterations in which μ must halve
+FLOOR = 1e-11  # added to s in s/x: a free variable would otherwise take a weight that swamps all others
 
 
 def mehrotra(program: Program, projection: str) -> Iterator[Iterate]:
@@ -27,12 +25,12 @@ def mehrotra(program: Program, projection: str) -> Iterator[Iterate]:
     primal, y, dual = newton.start()
     yield Iterate(*form.in_user_terms(primal, y), iterations=0)
     past = [np.inf] * PATIENCE
-    while 1e-24 < (mu := primal @ dual / primal.size) < past[-PATIENCE] / 2:
+    while 1e-24 < (mu := float(primal @ dual) / primal.size) < past[-PATIENCE] / 2:
         past.append(mu)
-        newton.linearise(primal, y, dual, mu)
+        newton.linearise(primal, y, dual)
         dp, dy, dd = newton.direction(-primal * dual, share=1.0, accuracy=np.inf)
         predicted = (primal + min(1, room(primal, dp)) * dp) @ (dual + min(1, room(dual, dd)) * dd) / primal.size
-        sigma = min(predicted / mu, 0.99) ** 3
+        sigma = min(float(predicted) / mu, 0.99) ** 3
         # Residuals that fall no faster than μ keep the iterates bounded where there is no interior.
         dp, dy, dd = newton.direction(sigma * mu - primal * dual - dp * dd, share=1 - sigma, accuracy=1e-12)
 
@@ -66,20 +64,19 @@ class Newton:
         s, minus_y = self.projector.nearest(self.c, accuracy=np.inf)
         s[bounded] /= 2
         primal, dual = np.concatenate([x, self.upper - x[bounded]]), np.concatenate([s, -s[bounded]])
-        primal += max(-1.5 * primal.min(), 1e-2)
-        dual += max(-1.5 * dual.min(), 1e-2)
+        primal += max(-1.5 * primal.min(), 1.0)
+        dual += max(-1.5 * dual.min(), 1.0)
         gap = primal @ dual
         return primal + gap / (2 * dual.sum()), -minus_y, dual + gap / (2 * primal.sum())
 
-    def linearise(self, primal: Vector, y: Vector, dual: Vector, mu: float) -> None:
+    def linearise(self, primal: Vector, y: Vector, dual: Vector) -> None:
         n, bounded = self.c.size, self.bounded
         self.primal, self.ratios = primal, dual / primal
         self.row_residual = self.b - self.projector.A @ primal[:n]
         self.bound_residual = self.upper - primal[bounded] - primal[n:]
         self.cost_residual = self.c - self.projector.transposed @ y - dual[:n]
         self.cost_residual[bounded] += dual[n:]
-        size = 1 + primal[:n]
-        curvature = self.ratios[:n] + (FLOOR + CENTRAL_FLOOR * mu / size) / size
+        curvature = self.ratios[:n] + FLOOR / (1 + primal[:n])
         curvature[bounded] += self.ratios[n:]
         self.projector.weigh(1 / np.sqrt(curvature))
 

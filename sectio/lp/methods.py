@@ -4,6 +4,7 @@ from functools import partial
 
 from sectio.inputs.errors import InputError, one_of
 from sectio.lp.affine import affine_scaling
+from sectio.lp.duality import either_side
 from sectio.lp.iterate import Method
 from sectio.lp.karmarkar.embedding import primal_dual
 from sectio.lp.karmarkar.known import known_optimum
@@ -39,7 +40,7 @@ def choose(
         )
         if variant == "known-optimum" and program.optimum is None:
             raise InputError("The variant known-optimum needs the optimum. State it, or take primal-dual.")
-        embedded = partial(primal_dual, rule=rule, projection=projection)
+        embedded = partial(either_side, method=partial(primal_dual, rule=rule, projection=projection))
         special = {"known-optimum": known_optimum, "sliding": sliding_objective}.get(variant)
         return embedded if special is None else partial(special, rule=rule, projection=projection), embedded
     for option, value in {"step": step, "fraction": fraction, "variant": variant}.items():
@@ -51,7 +52,9 @@ def choose(
         if projection != "cholesky":
             raise InputError("highs is a simplex method, and makes no projection. Leave that option out.")
         return (partial(simplex, limits=limits),) * 2
-    return (partial(mehrotra if method == "mehrotra" else affine_scaling, projection=projection),) * 2
+    if method == "affine-scaling":
+        return (partial(affine_scaling, projection=projection),) * 2
+    return (partial(either_side, method=partial(mehrotra, projection=projection)),) * 2
 
 
 def _rule(step: str, fraction: float | None) -> StepRule:
