@@ -1,5 +1,72 @@
 """How efficient is a search method? Write it as a rule; get its automaton, its rates and a simulation."""
 
-from sectio.inputs.errors import InputError, NoAnswerError, Notice
+from typing import TYPE_CHECKING
 
-__all__ = ["InputError", "NoAnswerError", "Notice"]
+from sectio.inputs.errors import InputError, NoAnswerError, Notice
+from sectio.inputs.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from sectio import lp, solvers, stefan
+    from sectio.analysis.comparison import compare
+    from sectio.analysis.monte_carlo import simulate
+    from sectio.automata.automaton import Automaton
+    from sectio.automata.derivation import derive
+    from sectio.automata.optimal import design
+    from sectio.automata.targets import analyze
+    from sectio.automata.tuning import tune
+    from sectio.solvers.bracket import RESTART, Bracket, Step
+    from sectio.solvers.catalogue import get_method
+    from sectio.solvers.method import Method, method
+    from sectio.solvers.optimize import maximize, minimize
+    from sectio.solvers.search import Search
+    from sectio.solvers.stored import save_method
+
+__all__ = [
+    "RESTART",
+    "Automaton",
+    "Bracket",
+    "InputError",
+    "Method",
+    "NoAnswerError",
+    "Notice",
+    "Search",
+    "Step",
+    "analyze",
+    "compare",
+    "derive",
+    "design",
+    "get_method",
+    "lp",
+    "maximize",
+    "method",
+    "minimize",
+    "save_method",
+    "simulate",
+    "solvers",
+    "stefan",
+    "tune",
+]
+
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "analysis.comparison": ["compare"],
+        "analysis.monte_carlo": ["simulate"],
+        "automata.automaton": ["Automaton"],
+        "automata.derivation": ["derive"],
+        "automata.optimal": ["design"],
+        "automata.targets": ["analyze"],
+        "automata.tuning": ["tune"],
+        "solvers.bracket": ["RESTART", "Bracket", "Step"],
+        "solvers.catalogue": ["get_method"],
+        "solvers.method": ["Method", "method"],
+        "solvers.optimize": ["maximize", "minimize"],
+        "solvers.search": ["Search"],
+        "solvers.stored": ["save_method"],
+    },
+    parts=("lp", "solvers", "stefan"),
+)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -11,14 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sectio.solvers.bracket import Bracket, into_longer_side, toward
+from sectio.solvers.bracket import Bracket, toward
 from sectio.solvers.method import Method
 
 CUT = 2.0
 TILTS = 8  # tilts past this are taken as this
 TRUST = 64.0  # an end that is more zones away than this is brought in, in case the peak is not symmetric
 REACH = math.log1p(2 * TRUST)
-GOLDEN_SHARE = (3 - math.sqrt(5)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +54,15 @@ def policy_of(method: Method) -> Policy | None:
 
 
 def coin_coordinates(best: float, tilt: int) -> tuple[float, float, float]:
-    return best, _within_grid((tilt + TILTS) / (2 * TILTS)), 0.0
+    return best, within_grid((tilt + TILTS) / (2 * TILTS)), 0.0
 
 
 def symmetric_coordinates(best: float, low: float, high: float) -> tuple[float, float, float]:
     zone = high - low
     return (
-        _within_grid(((best - low) / zone + 1 / 2) / 2),
-        _within_grid(math.log1p(max(low, 0.0) / zone) / REACH),
-        _within_grid(math.log1p(max(1 - high, 0.0) / zone) / REACH),
+        within_grid(((best - low) / zone + 1 / 2) / 2),
+        within_grid(math.log1p(max(low, 0.0) / zone) / REACH),
+        within_grid(math.log1p(max(1 - high, 0.0) / zone) / REACH),
     )
 
 
@@ -77,7 +76,7 @@ def picture_at(symmetric: bool, u: float, v: float, w: float) -> tuple[float, in
 
 
 def place(action: float, best: float, low: float, high: float) -> float:
-    """The point that an action asks for. Where the action makes no sense, a step of golden section."""
+    """The point that an action asks for. Where the action makes no sense, the farther third of the zone."""
     zone = high - low
     if min(low, best) > TRUST * zone:
         return min(low, best) - zone
@@ -86,8 +85,10 @@ def place(action: float, best: float, low: float, high: float) -> float:
     if action < 1:
         return toward(best, action)
     point = 2 * (low + (action - CUT) * zone) - best
-    return point if 0 < point < 1 and abs(point - best) > 1e-3 * zone else into_longer_side(best, GOLDEN_SHARE)
+    if 1e-3 * zone < point < 1 - 1e-3 * zone and abs(point - best) > 1e-3 * zone:
+        return point
+    return high - zone / 3 if best < low + zone / 2 else low + zone / 3
 
 
-def _within_grid(coordinate: float) -> float:
+def within_grid(coordinate: float) -> float:
     return min(max(coordinate, 0.0), 1.0)

@@ -58,6 +58,13 @@ def checked_bounds(bounds: Any) -> tuple[float, float]:
     return low, high
 
 
+def finite_bounds(bounds: Any) -> tuple[float, float]:
+    low, high = checked_bounds(bounds)
+    if not 0 < high - low < math.inf:
+        raise InputError(f"the bounds ({low}, {high}) are not a finite length. Give two different finite numbers.")
+    return low, high
+
+
 def checked_guard_rail(guard_rail: bool | float) -> float:
     if guard_rail is True or guard_rail is False:
         return GUARD_RAIL * guard_rail

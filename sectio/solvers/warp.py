@@ -1,5 +1,6 @@
 """Running a method in the coordinate F(x), the prior's distribution function between the bounds."""
 
+import functools
 import math
 from typing import Any
 
@@ -40,26 +41,30 @@ class Warp:
             return start + math.copysign(max(abs(start - float(self.prior.ppf(0.5))), abs(start), 1e-300), end)
         return start + share * (end - start)
 
-    def quantile(self, q: Vector) -> Vector:
+    def scaled_quantile(self, q: Vector) -> Vector:
+        """The places with these shares of the mass to their left, with the bounds scaled to [0, 1]."""
         level, place = self._accurate_pair(self.low)
         first, last = level(self.low), level(self.high)
-        x = np.clip(place(first + np.clip(q, 0, 1) * (last - first)), self.low, self.high)
-        return np.where(q <= 0, self.low, np.where(q >= 1, self.high, x))
+        return np.asarray(np.clip((place(first + q * (last - first)) - self.low) / (self.high - self.low), 0, 1))
 
-    def coordinate(self, x: Vector) -> Vector:
-        """The inverse of `quantile`."""
+    @functools.cached_property
+    def cells(self) -> tuple[Vector, Vector]:
+        """Edges on [0, 1] that cut the bounds into cells, each small in length and in mass; and their masses."""
+        steps = np.linspace(0, 1, 4097)
+        edges = np.unique(np.concatenate([steps, self.scaled_quantile(steps)]))
+        edges = edges[np.diff(edges, append=np.inf) > 1e-12]
+        edges[0] = 0
         level, _ = self._accurate_pair(self.low)
-        return np.asarray(np.abs(level(np.clip(x, self.low, self.high)) - level(self.low)) / self.total)
+        return edges, np.abs(np.diff(level(self.low + edges * (self.high - self.low)))) / self.total
 
     def square_root(self) -> "Warp":
         """The warp by the square root of the density, which is the better one for the expected length."""
         if not math.isfinite(self.high - self.low):
             raise InputError("the square-root warp needs finite bounds. Give them, or use the warp 'density'.")
-        steps = np.linspace(0, 1, 4097)
-        edges = np.unique(np.concatenate([self.low + steps * (self.high - self.low), self.quantile(steps)]))
-        edges = edges[np.diff(edges, prepend=-np.inf) > 1e-12 * (self.high - self.low)]
-        root = np.sqrt(np.maximum(np.diff(self.coordinate(edges)), 0) / np.diff(edges))
-        return Warp(Tabulated(edges, root, root), self.low, self.high)
+        edges, masses = self.cells
+        root, places = np.sqrt(masses / np.diff(edges)), self.low + edges * (self.high - self.low)
+        distinct = np.diff(places) > 0
+        return Warp(Tabulated(np.unique(places), root[distinct], root[distinct]), self.low, self.high)
 
     def _accurate_pair(self, low: float) -> tuple[Any, Any]:
         """Far to the right F rounds to 1, so the survival function is used there."""

@@ -1,0 +1,102 @@
+"""The kernel's passes driven from Python, one step at a time over a whole chunk.
+
+This serves whatever is not compiled: a prior, a family evaluated by NumPy or Python, or a rule that Numba refuses.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sectio.analysis import kernel
+from sectio.analysis.lanes import RUNS
+from sectio.analysis.tally import Tally, count_blocks
+from sectio.automata.edges import Vector
+from sectio.inputs.errors import NoAnswerError
+from sectio.solvers.batch import LANES, PICTURES
+from sectio.solvers.warp import DOUBT, Warp
+
+if TYPE_CHECKING:
+    from sectio.analysis.sampler import Sampler
+
+SHORTEST = 1e-90  # values are real floats here, and a cube of this is near underflow
+
+
+class Ruler:
+    """Turns an offset from the peak in the search's own coordinate into an offset on the interval.
+
+    The belief is taken as level within each of some thousands of cells. Inside the peak's own cell the warp is then
+    a mere factor, which stays exact however short the bracket is.
+    """
+
+    def __init__(self, belief: Warp | None, peaks: Vector) -> None:
+        self.is_plain, self.places, self._peaks = belief is None, peaks, peaks
+        if belief is not None:
+            self._edges, masses = belief.cells
+            masses = np.maximum(masses, DOUBT * np.diff(self._edges))  # as in a real search, nowhere is ruled out
+            self._levels = np.append(0, np.cumsum(masses)) / masses.sum()
+            cell = np.searchsorted(self._edges[1:-1], peaks)
+            self.places = np.interp(peaks, self._edges, self._levels)
+            self._slope = (np.diff(self._edges) * masses.sum() / masses)[cell]
+            self._reach = self._levels[cell] - self.places, self._levels[cell + 1] - self.places
+
+    def offset(self, own: Vector) -> Vector:
+        if self.is_plain:
+            return own
+        offset: Vector = own * self._slope
+        beyond = (own < self._reach[0]) | (own > self._reach[1])
+        offset[beyond] = np.interp((self.places + own)[beyond], self._levels, self._edges) - self._peaks[beyond]
+        return offset
+
+
+def run(sampler: Sampler, batch: kernel.Batch, tally: Tally) -> None:
+    blocks, width, rule = -(-batch.runs // LANES), sampler.orbit.width, sampler.rule
+    runs, pictures = np.zeros(blocks, RUNS), np.zeros(blocks, PICTURES)
+    points, heights = np.empty((2, blocks, width, LANES))
+    kernel.begin_blocks(runs, pictures, sampler.opening, batch)
+    values, peaks = sampler.functions(batch.first, blocks * LANES)
+    ruler = Ruler(sampler.belief, peaks)
+    runs["peak"] = ruler.places.reshape(blocks, LANES) + batch.margin
+    by_kernel = values is None or (sampler.family.compiled is not None and sampler.belief is None)
+    rounds = 0
+    for limit in (batch.trials // 2, batch.trials):
+        half_way = _on_interval(runs, ruler)[:2], runs["used"].copy()
+        runs["ratios"], runs["steps"], unfinished = 0, 0, limit
+        while unfinished:
+            if rule is not None and runs["used"].any():
+                rule.propose_or_explain(pictures, points)
+            else:
+                kernel.look_up_blocks(runs, pictures, points, sampler.steps)
+            if by_kernel or values is None:
+                kernel.measure_blocks(batch.family, runs, pictures, points, heights)
+            else:
+                for j in range(width):
+                    offsets = ruler.offset(_from_peak(runs, points[:, j], sampler))
+                    heights[:, j] = values(offsets, slice(None)).reshape(blocks, LANES)
+            rounds += 1
+            unfinished = kernel.step_blocks(runs, pictures, points, heights, sampler.steps, bool(rule), limit, rounds)
+    (runs["half_length"], runs["half_exponent"]), runs["half_used"] = half_way
+    runs["length"], runs["exponent"], runs["peak"] = _on_interval(runs, ruler)
+    count_blocks(runs, batch.runs, tally)
+
+
+def _from_peak(runs: Any, positions: Any, sampler: Sampler) -> Vector:
+    scale = np.exp2(runs["exponent"])
+    if (runs["length"] * scale).min() < SHORTEST:
+        raise NoAnswerError(
+            f"the bracket fell below {SHORTEST:g}, where the values of the family {sampler.family.name!r} underflow. "
+            "Use fewer trials, or the plain coin, symmetric or skewed family, which have no such limit."
+        )
+    return np.ravel((positions * runs["length"] - runs["peak"]) * scale)
+
+
+def _on_interval(runs: Any, ruler: Ruler) -> tuple[Any, Any, Any]:
+    """Each run's length, exponent and peak, with the warp undone."""
+    length, exponent, peak = runs["length"].copy(), runs["exponent"].copy(), runs["peak"].copy()
+    if ruler.is_plain:
+        return length, exponent, peak
+    held = np.maximum(exponent, -200)  # far inside a cell only proportions matter, so the scale need not underflow
+    low, high = (ruler.offset(np.ravel(end * np.exp2(held))).reshape(length.shape) for end in (-peak, length - peak))
+    mantissa, power = np.frexp(np.maximum(high - low, 1e-300))
+    return mantissa, power + exponent - held, np.ldexp(-low, -power)
