@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from sectio.cli.lp import lp
 from sectio.cli.output import remark, say
 from sectio.cli.stefan import stefan
 from sectio.inputs.errors import InputError, NoAnswerError, Notice
@@ -33,6 +34,7 @@ def sectio(
     """How efficient is a search method? Also linear programs and inverse Stefan problems."""
 
 
+app.command()(lp)
 app.command()(stefan)
 
 

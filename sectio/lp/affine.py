@@ -4,20 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sectio.lp.iterate import Iterate
+from sectio.lp.iterate import Iterate, NoInteriorError
 from sectio.lp.karmarkar.phase_one import phase_one
-from sectio.lp.program import Program
+from sectio.lp.program import Program, Vector
 from sectio.lp.projection import Projector
-from sectio.lp.standard import standard_form
+from sectio.lp.standard import StandardForm, standard_form
 
 TO_BOUNDARY = 2 / 3  # the longest step for which the multipliers converge on degenerate programs too
 
 
 def affine_scaling(program: Program, projection: str) -> Iterator[Iterate]:
     form = standard_form(program).without_upper_bounds()
-    x, _ = yield from phase_one(form, projection)
-    if x is None:
-        return
+    x, interior = yield from phase_one(form, projection)
+    if x is not None:
+        yield from _descend(form, x, projection)
+    if not interior:
+        raise NoInteriorError
+
+
+def _descend(form: StandardForm, x: Vector, projection: str) -> Iterator[Iterate]:
     projector, step = Projector(form.A, projection), np.nan
     for k in range(500):
         projector.weigh(x)

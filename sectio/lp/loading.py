@@ -16,7 +16,7 @@ LP_OPENING = re.compile(r"^[ \t]*(m(in|ax)(imi[sz]e|imum)?|subject to)\b", re.IG
 MPS_OPENING = re.compile(r"^[ \t]*ROWS[ \t]*$", re.IGNORECASE | re.MULTILINE)
 
 
-def load(source: PathLike, *, relax: bool = False) -> Program:
+def load(source: PathLike, *, relax: bool = False, encoding: str | None = None) -> Program:
     """Read an MPS or LP file, gzipped or not, or make a built-in problem such as "example-7" or "cube-170".
 
     A file with integer or quadratic content is refused, unless `relax` asks for its linear, continuous part.
@@ -24,7 +24,7 @@ def load(source: PathLike, *, relax: bool = False) -> Program:
     if isinstance(source, str) and re.fullmatch(r"[\w-]{1,60}", source) and not Path(source).is_file():
         return named(source)
     path, where = Path(source), os.fspath(source)
-    text = read_text(path)
+    text = read_text(path, encoding=encoding)
     if not text.strip():
         raise InputError(f"{where}: is empty. Give an MPS or LP file.")
     name = Path(re.sub(r"\.gz$", "", path.name, flags=re.IGNORECASE))

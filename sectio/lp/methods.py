@@ -4,7 +4,7 @@ from functools import partial
 
 from sectio.inputs.errors import InputError, one_of
 from sectio.lp.affine import affine_scaling
-from sectio.lp.duality import either_side
+from sectio.lp.attempts import attempts
 from sectio.lp.iterate import Method
 from sectio.lp.karmarkar.embedding import primal_dual
 from sectio.lp.karmarkar.known import known_optimum
@@ -40,7 +40,7 @@ def choose(
         )
         if variant == "known-optimum" and program.optimum is None:
             raise InputError("The variant known-optimum needs the optimum. State it, or take primal-dual.")
-        embedded = partial(either_side, method=partial(primal_dual, rule=rule, projection=projection))
+        embedded = partial(attempts, method=partial(primal_dual, rule=rule, projection=projection))
         special = {"known-optimum": known_optimum, "sliding": sliding_objective}.get(variant)
         return embedded if special is None else partial(special, rule=rule, projection=projection), embedded
     for option, value in {"step": step, "fraction": fraction, "variant": variant}.items():
@@ -54,7 +54,7 @@ def choose(
         return (partial(simplex, limits=limits),) * 2
     if method == "affine-scaling":
         return (partial(affine_scaling, projection=projection),) * 2
-    return (partial(either_side, method=partial(mehrotra, projection=projection)),) * 2
+    return (partial(attempts, method=partial(mehrotra, projection=projection)),) * 2
 
 
 def _rule(step: str, fraction: float | None) -> StepRule:

@@ -10,7 +10,8 @@ import numpy as np
 
 from sectio.lp.program import Program, Vector
 
-CANCELLATION = 1e-4  # a sum is also judged against this share of the size of its terms
+CANCELLATION = 1e-5  # a sum is also judged against this share of the size of its terms
+ROUNDING = 1e-7  # and the objective against this one
 REMOTE = 1e6  # a bound this many times further off than the value's own size is as good as absent
 
 
@@ -33,9 +34,10 @@ class Optimality:
         self.lower = np.concatenate([program.row_lower, program.lower])
         self.upper = np.concatenate([program.row_upper, program.upper])
         self.units = np.concatenate([units.rows, units.columns])
-        self.row_floor = _floor(units.rows)
-        self.cost_floor = _floor(units.objective / units.columns) + abs(program.c)
-        self.objective_floor = float(_floor(np.float64(units.objective)))
+        # Where a value is zero, its error is compared with 1, or with the natural unit if that is smaller.
+        self.row_floor = np.minimum(units.rows, 1.0)
+        self.cost_floor = np.minimum(units.objective / units.columns, 1.0) + abs(program.c)
+        self.objective_floor = min(units.objective, 1.0)
         self.least_dual = np.where(np.isfinite(program.row_upper), -np.inf, 0.0)
         self.most_dual = np.where(np.isfinite(program.row_lower), np.inf, 0.0)
 
@@ -59,10 +61,9 @@ class Optimality:
         # The terms of the gap are summed in size, so that errors cannot cancel.
         gap = prices @ np.where(unbacked | (prices == 0), sizes, distances)
         linear = float(program.c @ x)
-        scale = self.objective_floor + min(abs(linear), abs(linear + program.constant))
+        scale = (
+            self.objective_floor
+            + min(abs(linear), abs(linear + program.constant))
+            + ROUNDING * abs(program.c) @ sizes[m:]
+        )
         return Residuals(float(broken.max(initial=0.0)), float(wrong.max()), float(gap / scale))
-
-
-def _floor(natural: Vector | np.float64) -> Vector:
-    """What an error is compared with where the value itself is zero: 1, unless the natural unit is far from 1."""
-    return np.asarray(np.clip(1.0, CANCELLATION * natural, natural))

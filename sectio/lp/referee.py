@@ -55,10 +55,19 @@ class Referee:
         try:
             status = self._follow(method(self.program), self._seek_optimum)
         except NoInteriorError:
-            return "no-interior" if (status := self._diagnose(auxiliary)) == "stalled" else status
-        if status in ("stalled", "iteration-limit", "time-limit") and self.best_error <= self.limits.tol:
+            status = "no-interior"
+        if status != "infeasible" and self.best_error <= self.limits.tol:
+            self.certificate = None
             return "optimal"
-        return self._diagnose(auxiliary) if status in ("stalled", "ray") else status
+        if status not in ("stalled", "no-interior", "ray"):
+            return status
+        try:
+            found = self._diagnose(auxiliary)
+        except NoInteriorError:
+            found = "stalled"
+        if found not in ("infeasible", "unbounded"):
+            self.certificate = None
+        return "no-interior" if (status, found) == ("no-interior", "stalled") else found
 
     def _diagnose(self, method: Method) -> str:
         """No optimum was found. A ray proves the program unbounded only together with a feasible point."""
@@ -69,8 +78,6 @@ class Referee:
         if status == "ray":
             self.best = self.feasible
             return "unbounded"
-        if status != "infeasible":
-            self.certificate = None
         return status
 
     def _follow(self, iterates: Iterator[Iterate], seek: Callable[[Iterate, Point], str], phase: str = "") -> str:

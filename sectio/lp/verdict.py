@@ -14,8 +14,8 @@ AGREEMENT = 1e-6  # of a stated optimum with the one found, relatively
 REMEDIES = {
     "iteration-limit": "The iteration limit was reached. Raise it, or take a faster method or step rule.",
     "time-limit": "The time limit was reached. Raise it, or take a faster method or step rule.",
-    "no-interior": "The sliding objective needs a strictly feasible point, and phase 1 found none. "
-    "Take the primal-dual variant.",
+    "no-interior": "This method needs a strictly feasible point, and phase 1 found none. "
+    "Take mehrotra, or the primal-dual variant of karmarkar.",
     "stalled": "The method could get no further. Try another method, or a looser tolerance.",
 }
 

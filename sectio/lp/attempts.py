@@ -1,4 +1,7 @@
-"""Running a method on the dual program. The multipliers of the dual are the user's point, and the other way round."""
+"""The forms in which a method is given a program, one after another until the referee is satisfied.
+
+Whatever the form, the iterates are in the user's terms, and are judged on the user's program.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,7 +11,35 @@ from scipy import sparse
 
 from sectio.lp.cholesky import SMALL
 from sectio.lp.iterate import Iterate, Method
-from sectio.lp.program import Program
+from sectio.lp.program import Program, Vector
+
+HUGE = 1e6
+JUMP = 1e4
+
+
+def attempts(program: Program, method: Method) -> Iterator[Iterate]:
+    if (loose := without_huge_bounds(program)) is not program:
+        yield from either_side(loose, method)
+    yield from either_side(program, method)
+
+
+def without_huge_bounds(program: Program) -> Program:
+    """People write 1e9 for no bound. The centre of such a region is too far out for accurate arithmetic."""
+    p = program
+    sizes = np.unique(abs(np.concatenate([p.row_lower, p.row_upper, p.lower, p.upper])))
+    sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+    apart = sizes[1:][(sizes[1:] >= HUGE) & (sizes[1:] >= JUMP * sizes[:-1])]
+    if not apart.size:
+        return program
+
+    def loosened(lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
+        below, above = (lower <= -apart[0]) & (upper > -apart[0]), (upper >= apart[0]) & (lower < apart[0])
+        return np.where(below, -np.inf, lower), np.where(above, np.inf, upper)
+
+    limits = *loosened(p.row_lower, p.row_upper), *loosened(p.lower, p.upper)
+    if all(map(np.array_equal, limits, (p.row_lower, p.row_upper, p.lower, p.upper))):
+        return program
+    return Program(p.sense * p.c, p.A, *limits)
 
 
 def either_side(program: Program, method: Method) -> Iterator[Iterate]:
@@ -23,7 +54,7 @@ def either_side(program: Program, method: Method) -> Iterator[Iterate]:
 
 
 def on_dual(program: Program, method: Method) -> Iterator[Iterate]:
-    """The dual has a price for each finite bound, and a row for each variable: the prices must add up to its cost."""
+    """The dual has a price for each finite bound, and a row for each variable: its multipliers are the user's point."""
     m, n = program.A.shape
     lower, upper = np.r_[program.row_lower, program.lower], np.r_[program.row_upper, program.upper]
     floors, ceilings = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper) & (lower < upper))
