@@ -1,0 +1,1 @@
+"""The study harness: a grid of experiments in, one tidy table out."""

@@ -1,0 +1,92 @@
+"""What a kind of experiment has to say for itself. The harness does the rest: grids, storage, workers, the table."""
+
+from __future__ import annotations
+
+import abc
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar, NamedTuple
+
+
+class Row(NamedTuple):
+    """One number. A curve is many rows of one metric, with the abscissa in `at`."""
+
+    metric: str
+    value: float
+    std_error: float = math.nan
+    at: float = math.nan
+    label: str = ""
+
+
+class Sample(NamedTuple):
+    """A metric's value on each of the random cases that all methods share, in the same order for all.
+
+    It gives the row `difference`, from the experiment's first method and with a paired standard error; and a row of
+    the metric's mean, unless the kind yields that itself. A cell has at most one sample.
+    """
+
+    metric: str
+    values: Any
+
+
+class Cell(dict[str, Any]):
+    """One point of an experiment's grid: a value for each of the kind's keys."""
+
+    def __init__(self, settings: Mapping[str, Any], read: Callable[..., Any]) -> None:
+        super().__init__(settings)
+        self._read = read
+
+    def read(self, reader: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        """`reader(*arguments, **options)`, called once for all the cells that ask for it. For use in `prepare`."""
+        return self._read(reader, *arguments, **options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+
+class Kind(abc.ABC):
+    """A kind of experiment. Subclass it, and name the subclass in a study as `kind = "file.py:Class"`."""
+
+    name: ClassVar[str] = ""
+    """For the table's column `kind`. If empty, the class's name in lower case."""
+    keys: ClassVar[Mapping[str, Any]] = {}
+    """Each key that an experiment may set, with its default, or `...` if it must be given.
+
+    A key is a column of the table unless it is None. A key `seed` that is None takes the study's seed.
+    """
+
+    def prepare(self, cell: Cell) -> Any:
+        """Check a cell, raising InputError if it is bad, read its files, and return the job that `run` will get.
+
+        Every cell is prepared before any is run, with the study's folder as the working directory. A change to any
+        file that was opened here reruns the cell. The job is sent to a worker, so `run` needs no file.
+        """
+        return cell
+
+    @abc.abstractmethod
+    def run(self, job: Any) -> Iterable[Row | Sample]:
+        """Do the experiment, perhaps on another machine. The harness adds the row `seconds`."""
+
+
+class ChunkedKind(Kind):
+    """A kind whose cells are too large for one worker. Chunks are computed anywhere, and added up in their order."""
+
+    @abc.abstractmethod
+    def chunks_needed(self, job: Any, total: Any) -> int:
+        """How many chunks the cell needs in all, judging by the total so far, which is None at first."""
+
+    @abc.abstractmethod
+    def chunk(self, job: Any, number: int) -> Any: ...
+
+    @abc.abstractmethod
+    def add(self, total: Any, chunk: Any) -> Any: ...
+
+    @abc.abstractmethod
+    def finish(self, job: Any, total: Any) -> Iterable[Row | Sample]: ...
+
+    def run(self, job: Any) -> Iterable[Row | Sample]:
+        total, number = None, 0
+        while number < self.chunks_needed(job, total):
+            chunk = self.chunk(job, number)
+            total, number = self.add(total, chunk) if number else chunk, number + 1
+        return self.finish(job, total)
