@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sectio.automata.optimal import design
     from sectio.automata.targets import analyze
     from sectio.automata.tuning import tune
+    from sectio.reports.plotting import plot
     from sectio.solvers.bracket import RESTART, Bracket, Step
     from sectio.solvers.catalogue import get_method
     from sectio.solvers.method import Method, method
@@ -40,6 +41,7 @@ __all__ = [
     "maximize",
     "method",
     "minimize",
+    "plot",
     "save_method",
     "simulate",
     "solvers",
@@ -57,6 +59,7 @@ __getattr__ = lazy_names(
         "automata.optimal": ["design"],
         "automata.targets": ["analyze"],
         "automata.tuning": ["tune"],
+        "reports.plotting": ["plot"],
         "solvers.bracket": ["RESTART", "Bracket", "Step"],
         "solvers.catalogue": ["get_method"],
         "solvers.method": ["Method", "method"],

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from sectio.analysis.families import UserFamily
@@ -14,11 +15,27 @@ from sectio.automata.automaton import Automaton
 from sectio.automata.efficiency import RATES, Analysis
 from sectio.automata.models import MODELS
 from sectio.automata.targets import Target, analyze, get_target
-from sectio.inputs.errors import InputError, one_of
+from sectio.inputs.errors import InputError, one_of, whole_number
+from sectio.solvers.catalogue import with_horizon
+from sectio.solvers.method import Method
+from sectio.solvers.orbit import MAX_STATES, orbit_of
+from sectio.solvers.settings import finite_bounds
+from sectio.solvers.warp import warp_for
 
 DEFAULT_TARGETS = ("golden", "malenge", "gentry")
 ROUNDING = 1e-10  # a trial, in the logarithm of a length: what separates two results that have no other error
 SIMULATED = ("mean_length", "mean_length_se", "mean_log_length", "mean_log_length_se", "lost", "lost_se", "runs")
+MAX_PRIOR_TRIALS = 18  # theory under a prior visits each of the 2**(trials - 1) ways that a search can end
+PRIOR_ERROR = 1e-5  # in the logarithm of a length, from taking a prior as level within each of its cells
+
+
+class Theory(NamedTuple):
+    """ln E[length] and E[ln length], each with a bound on its error; NaN where there is no theory."""
+
+    log_mean: float = math.nan
+    log_mean_error: float = math.nan
+    mean_log: float = math.nan
+    mean_log_error: float = math.nan
 
 
 class Compared(NamedTuple):
@@ -26,6 +43,14 @@ class Compared(NamedTuple):
     """None for Brent, which has no automaton."""
     simulation: Simulation | None
     """None for a chain, which has no rule to run."""
+    adjusted: Theory | None = None
+    """In place of the automaton's lengths, when a prior, noise or plateaus change them."""
+
+    def theory(self, trials: int) -> Theory:
+        if self.adjusted is not None or self.analysis is None:
+            return self.adjusted or Theory()
+        lengths = (self.analysis.log_lengths(trials, criterion) for criterion in ("expected", "typical"))
+        return Theory(*(float(column[-1]) for columns in lengths for column in columns))
 
 
 def compare(
@@ -43,7 +68,8 @@ def compare(
 
     `z` is how many standard errors the simulated mean length is from theory, and `z_log` the same for the mean of
     its logarithm, which stays sharp at any number of trials. `family` defaults to the one that `model` describes.
-    Further options go to `simulate`; theory takes no account of them.
+    Further options go to `simulate`. Theory follows a prior for up to 18 single trials, and gives no length under
+    noise or plateaus.
     """
     rows = side_by_side(targets, model, family, trials, runs=runs, seed=seed, workers=workers, **options)
     return comparison_table(rows, trials)
@@ -59,6 +85,7 @@ def side_by_side(
     **options: Any,
 ) -> list[Compared]:
     one_of("model", model, MODELS)
+    trials = whole_number("trials", trials)
     listed = [targets] if isinstance(targets, str) or not isinstance(targets, Iterable) else list(targets)
     found = [target if target == BRENT else get_target(target) for target in listed]
     if not found:
@@ -69,41 +96,72 @@ def side_by_side(
         if progress is not None:
             progress(round(1000 * (index + done / total)), 1000 * len(found))
 
-    return [
-        Compared(
-            None if target == BRENT else analyze(target, model, trials=trials),
-            None
-            if isinstance(target, Automaton)
-            else simulate(target, family, trials=trials, progress=partial(report, index), **options),
-        )
-        for index, target in enumerate(found)
-    ]
+    def compared(index: int, target: Any) -> Compared:
+        simulation = None
+        if not isinstance(target, Automaton):
+            simulation = simulate(target, family, trials=trials, progress=partial(report, index), **options)
+        if target == BRENT:
+            return Compared(None, simulation)
+        return Compared(analyze(target, model, trials=trials), simulation, adjusted(target, model, trials, **options))
+
+    return [compared(index, target) for index, target in enumerate(found)]
+
+
+def adjusted(
+    target: Method | Automaton,
+    model: str,
+    trials: int,
+    *,
+    prior: Any = None,
+    peak: Any = None,
+    warp: str = "density",
+    bounds: Any = (0, 1),
+    noise: float = 0,
+    plateau: float = 0,
+    **sampling: Any,
+) -> Theory | None:
+    """The theory for these settings of `simulate`, or None if they leave the automaton's as it is."""
+    if prior is None and peak is None and not noise and not plateau:
+        return None
+    if noise or plateau or model == "flat" or isinstance(target, Automaton):
+        return Theory()
+    from sectio.automata import trees
+
+    method = with_horizon(target, trials)
+    orbit, trials = orbit_of(method, MAX_STATES), min(trials, method.horizon or trials)
+    if trials > MAX_PRIOR_TRIALS or orbit.width > 1 or orbit.restarts or method.margin:
+        return Theory()
+    tree, belief = trees.unrolled(orbit, trials), warp_for(prior, *finite_bounds(bounds), warp)
+    if belief is not None and not method.knows_prior:
+        tree = trees.warped(tree, belief.coordinate())
+    peaks = warp_for(prior if peak is None else peak, *finite_bounds(bounds))
+    assert peaks is not None
+    chance, length = trees.Objective(model == "symmetric", "expected", peaks.cdf).leaves(tree)
+    mean_log = float(chance @ np.log(np.maximum(length, 1e-300)))
+    return Theory(math.log(chance @ length), PRIOR_ERROR, mean_log, PRIOR_ERROR)
 
 
 def comparison_table(compared: list[Compared], trials: int) -> pd.DataFrame:
     columns = ["method", "model", "family", "trials", "states", "exact", *RATES, *(f"{r}_error" for r in RATES)]
     columns += ["expected_length", "expected_length_error", *SIMULATED, "z", "z_log"]
-    table = pd.DataFrame([_row(*pair, trials) for pair in compared], columns=columns)
+    table = pd.DataFrame([_row(row, trials) for row in compared], columns=columns)
     return table.astype({"states": "Int64", "runs": "Int64"})
 
 
-def _row(analysis: Analysis | None, simulation: Simulation | None, trials: int) -> dict[str, Any]:
-    row: dict[str, Any] = {"trials": trials}
+def _row(compared: Compared, trials: int) -> dict[str, Any]:
+    analysis, simulation, theory = compared.analysis, compared.simulation, compared.theory(trials)
+    length = math.exp(theory.log_mean)
+    row: dict[str, Any] = {"trials": trials, "expected_length": length}
+    row["expected_length_error"] = length * math.expm1(theory.log_mean_error)
     if simulation is not None:
         row |= {key: getattr(simulation, key) for key in ("method", "family", *SIMULATED)}
-    if analysis is None:
-        return row
-    log_length, error = (column[-1] for column in analysis.log_lengths(trials, "expected"))
-    row |= {"method": analysis.name, "model": analysis.model, "exact": analysis.exact, **analysis.rates}
-    row |= {f"{name}_error": analysis.error_of(name) for name in RATES}
-    row |= {"expected_length": math.exp(log_length), "expected_length_error": math.exp(log_length) * math.expm1(error)}
-    row["states"] = len(analysis.automaton.states) if analysis.exact else None
-    if simulation is not None:
-        mean_log, log_error = (column[-1] for column in analysis.log_lengths(trials, "typical"))
-        floor, length = ROUNDING * trials, row["expected_length"]
         # The bound on an estimated theory is five of its standard errors.
-        spread = math.hypot(simulation.mean_length_se, length * floor, length * error / 5)
+        spread = math.hypot(simulation.mean_length_se, length * ROUNDING * trials, length * theory.log_mean_error / 5)
         row["z"] = (simulation.mean_length - length) / spread if spread else math.nan
-        log_spread = math.hypot(simulation.mean_log_length_se, floor, log_error / 5)
-        row["z_log"] = (simulation.mean_log_length - mean_log) / log_spread
+        log_spread = math.hypot(simulation.mean_log_length_se, ROUNDING * trials, theory.mean_log_error / 5)
+        row["z_log"] = (simulation.mean_log_length - theory.mean_log) / log_spread
+    if analysis is not None:
+        row |= {"method": analysis.name, "model": analysis.model, "exact": analysis.exact, **analysis.rates}
+        row |= {f"{name}_error": analysis.error_of(name) for name in RATES}
+        row["states"] = len(analysis.automaton.states) if analysis.exact else None
     return row

@@ -15,7 +15,7 @@ from sectio.analysis.tally import Tally, count_blocks
 from sectio.automata.edges import Vector
 from sectio.inputs.errors import NoAnswerError
 from sectio.solvers.batch import LANES, PICTURES
-from sectio.solvers.warp import DOUBT, Warp
+from sectio.solvers.warp import Warp
 
 if TYPE_CHECKING:
     from sectio.analysis.sampler import Sampler
@@ -33,12 +33,10 @@ class Ruler:
     def __init__(self, belief: Warp | None, peaks: Vector) -> None:
         self.is_plain, self.places, self._peaks = belief is None, peaks, peaks
         if belief is not None:
-            self._edges, masses = belief.cells
-            masses = np.maximum(masses, DOUBT * np.diff(self._edges))  # as in a real search, nowhere is ruled out
-            self._levels = np.append(0, np.cumsum(masses)) / masses.sum()
+            self._edges, self._levels = belief.cells[0], belief.levels()
             cell = np.searchsorted(self._edges[1:-1], peaks)
             self.places = np.interp(peaks, self._edges, self._levels)
-            self._slope = (np.diff(self._edges) * masses.sum() / masses)[cell]
+            self._slope = (np.diff(self._edges) / np.maximum(np.diff(self._levels), 1e-300))[cell]
             self._reach = self._levels[cell] - self.places, self._levels[cell + 1] - self.places
 
     def offset(self, own: Vector) -> Vector:

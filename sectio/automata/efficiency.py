@@ -139,11 +139,12 @@ class Analysis(abc.ABC):
     @abc.abstractmethod
     def _logs(self, criterion: str) -> Iterator[float]: ...
 
-    def _title(self) -> str:
+    @property
+    def title(self) -> str:
         return self.name if self.model is None else f"{self.name} under the {self.model} model"
 
     def __repr__(self) -> str:
-        return f"{self._title()}\n{self.table.to_string(index=False)}"
+        return f"{self.title}\n{self.table.to_string(index=False)}"
 
     def _repr_html_(self) -> str:
-        return f"<p><b>{html.escape(self._title())}</b></p>{self.table.to_html(index=False)}"
+        return f"<p><b>{html.escape(self.title)}</b></p>{self.table.to_html(index=False)}"

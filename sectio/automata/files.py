@@ -179,9 +179,7 @@ def _write_matrices(automaton: Automaton, transition: PathLike, reduction: PathL
     if not automaton.edges.unit_cost:
         raise InputError("two matrices cannot hold steps that cost several trials. Write an edge list or GraphML.")
     if automaton.edges.transition.nnz < len(automaton.edges):
-        notify(
-            "parallel edges are averaged in a matrix, which changes the typical and worst rates. An edge list keeps them."
-        )
+        notify("a matrix averages parallel edges, which changes the typical and worst rates. An edge list keeps them.")
     order = np.argsort(np.arange(len(automaton.states)) != automaton.start_index, kind="stable")
     for path, matrix in ((transition, automaton.transition), (reduction, automaton.reduction)):
         named = matrix.iloc[order, order].rename(index=_as_text, columns=_as_text)

@@ -89,7 +89,7 @@ def _squeeze(
 
 
 def _probe(transition: Any) -> Vector:
-    return np.random.default_rng(0).random(transition.shape[0])
+    return np.random.default_rng(0).random(int(transition.shape[0]))
 
 
 def _if_it_passes(distribution: Vector, probe: Vector, mean: float) -> Vector | None:

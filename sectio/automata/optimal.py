@@ -10,7 +10,9 @@ from sectio.automata import trees, value_iteration
 from sectio.automata.efficiency import CRITERIA
 from sectio.automata.models import MODELS
 from sectio.inputs.errors import InputError, one_of, whole_number
+from sectio.solvers.bracket import Bracket
 from sectio.solvers.method import Method
+from sectio.solvers.orbit import Orbit
 from sectio.solvers.settings import finite_bounds
 from sectio.solvers.stored import table_method
 from sectio.solvers.warp import Warp, warp_for
@@ -57,23 +59,13 @@ def design(
 
 def _best_tree(on_grid: Method, trials: int, model: str, criterion: str, warp: Warp | None) -> Any:
     """The grid's answer for a level prior, carried through several warps and its mirror image, and each refined."""
-    edges, masses = (np.array([0.0, 1.0]), np.ones(1)) if warp is None else warp.cells
-
-    def levels(power: float) -> Any:
-        weights = np.diff(edges) * np.maximum(masses / np.diff(edges), 1e-9) ** power
-        return np.append(0, np.cumsum(weights)) / weights.sum()
-
-    cdf = levels(1)
-    objective = trees.Objective(model == "symmetric", criterion, lambda x: np.interp(x, edges, cdf))
-    starts = [trees.unrolled(on_grid, trials, np.asarray)]
-    for power in () if warp is None else (1 / 2, 1):
-        for mirrored in (False, True):
-            starts.append(trees.unrolled(on_grid, trials, _through(levels(power), edges), mirrored))
+    objective = trees.Objective(model == "symmetric", criterion, np.asarray if warp is None else warp.cdf)
+    level = trees.unrolled(Orbit(on_grid, frozenset(Bracket._fields)), trials)
+    starts = [level]
+    if warp is not None:
+        places = warp.coordinate(1 / 2), warp.coordinate(1)
+        starts += [trees.warped(tree, place) for tree in (level, trees.mirrored(level)) for place in places]
     return trees.as_table(min((trees.refined(tree, objective) for tree in starts), key=objective.length))
-
-
-def _through(levels: Any, edges: Any) -> trees.Map:
-    return lambda q: np.interp(q, levels, edges)
 
 
 def _criterion(rate: str) -> str:

@@ -14,8 +14,6 @@ from scipy.optimize import minimize
 
 from sectio.automata.edges import Vector
 from sectio.automata.value_iteration import GAP
-from sectio.solvers.bracket import Bracket
-from sectio.solvers.method import Method
 from sectio.solvers.orbit import Orbit, Table
 
 STEP = 1e-7  # for central differences
@@ -83,25 +81,32 @@ class Objective:
         return chance * (length / unit if self.criterion == "expected" else np.log(length / unit))
 
 
-def unrolled(method: Method, trials: int, warp: Map, mirrored: bool = False) -> Tree:
-    """The tree of a one-point method, or of its mirror image, run in the coordinate that `warp` is the inverse of."""
-    orbit = Orbit(method, frozenset(Bracket._fields))
-    stages, own = [orbit.walk(orbit.start, 0)], [np.array(orbit.start.shares)]
+def unrolled(orbit: Orbit, trials: int) -> Tree:
+    """The tree of a method that places one point a step."""
+    stages, tree = [orbit.walk(orbit.start, 0)], [np.array(orbit.start.shares)]
     for _ in range(trials - 1):
-        own.append(np.array([stage.shares[0] for stage in stages]))
-        stages = [orbit.walk(stage, rank) for stage in stages for rank in (0, 1)]
-    if mirrored:
-        own = [1 - own[0], *(-shares[::-1] for shares in own[1:])]
-    tree = [warp(own[0])]
-    for level, shares in zip(Objective(False, "expected", warp).levels(own), own[1:], strict=False):
-        low, best, high, point = map(warp, (*level[:3], level.points(shares)))
-        side = np.maximum(np.where(shares > 0, high - best, best - low), 1e-300)
-        tree.append(np.sign(shares) * np.clip(np.abs(point - best) / side, GAP, 1 - GAP))
+        tree.append(np.array([stage.shares[0] for stage in stages]))
+        stages = [orbit.walk(stage, rank) for stage in stages for rank in (0, 1)] if len(tree) < trials else []
     return tree
+
+
+def mirrored(tree: Tree) -> Tree:
+    return [1 - tree[0], *(-shares[::-1] for shares in tree[1:])]
+
+
+def warped(tree: Tree, place: Map) -> Tree:
+    """The tree run in a coordinate of its own, which `place` turns into places on the interval."""
+    moved = [place(tree[0])]
+    for level, shares in zip(Objective(False, "expected", np.asarray).levels(tree), tree[1:], strict=False):
+        low, best, high, point = map(place, (*level[:3], level.points(shares)))
+        side = np.maximum(np.where(shares > 0, high - best, best - low), 1e-300)
+        moved.append(np.sign(shares) * np.maximum(np.abs(point - best) / side, 1e-300))
+    return moved
 
 
 def refined(tree: Tree, objective: Objective) -> Tree:
     """Move every point within its side, by L-BFGS. Nodes of one level share no leaf, so they are nudged together."""
+    tree = [np.sign(level) * np.clip(np.abs(level), GAP, 1 - GAP) for level in tree]
     signs, splits = np.sign(np.concatenate(tree)), np.cumsum([len(level) for level in tree])[:-1]
     scale = np.concatenate([np.full(len(level), len(level) ** 0.5) for level in tree])  # a deep node matters less
     unit = objective.length(tree)

@@ -118,7 +118,7 @@ def _node(shape: Any, model: int, i: int, j: int, k: int) -> tuple[float, Belief
 
 
 @compiled
-def _sweep(values: Any, actions: Vector, model: int, criterion: int, last: bool) -> tuple[Any, Any]:
+def _sweep(values: Any, actions: Any, model: int, criterion: int, last: bool) -> tuple[Any, Any]:
     improved, chosen = np.full(values.shape, np.inf), np.empty(values.shape)
     for i, j, k in np.ndindex(values.shape):
         best, belief = _node(values.shape, model, i, j, k)
@@ -127,7 +127,8 @@ def _sweep(values: Any, actions: Vector, model: int, criterion: int, last: bool)
             if worth < improved[i, j, k] - 1e-12:
                 improved[i, j, k], chosen[i, j, k] = worth, action
         for halving in range(1, HALVINGS + 1):
-            for action in (chosen[i, j, k] - 0.5**halving / COARSE, chosen[i, j, k] + 0.5**halving / COARSE):
+            held, step = float(chosen[i, j, k]), 0.5**halving / COARSE
+            for action in (held - step, held + step):
                 if 1e-3 < abs(action) < 1 or CUT <= action <= CUT + 1:
                     worth = _worth(values, model, criterion, last, best, belief, action)
                     if worth < improved[i, j, k] - 1e-12:

@@ -11,9 +11,15 @@ from typing import Annotated
 
 import typer
 
+from sectio.cli.analyze import analyze
+from sectio.cli.compare import compare
+from sectio.cli.design import design
 from sectio.cli.lp import lp
+from sectio.cli.methods import methods
 from sectio.cli.output import remark, say
+from sectio.cli.search import search
 from sectio.cli.stefan import stefan
+from sectio.cli.tune import tune
 from sectio.inputs.errors import InputError, NoAnswerError, Notice
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -34,6 +40,12 @@ def sectio(
     """How efficient is a search method? Also linear programs and inverse Stefan problems."""
 
 
+app.command()(analyze)
+app.command()(compare)
+app.command()(methods)
+app.command()(tune)
+app.command()(design)
+app.add_typer(search, name="search")
 app.command()(lp)
 app.command()(stefan)
 

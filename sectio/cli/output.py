@@ -6,7 +6,7 @@ import contextlib
 import json
 import math
 import numbers
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Save tables and figures in this folder.")]
+
+
+def option(metavar: str, meaning: str) -> Any:
+    """An option that is named after its argument, and whose help gives its default."""
+    return typer.Option(metavar=metavar, help=meaning, show_default=False)
 
 
 def say(text: str = "") -> None:
@@ -41,7 +46,7 @@ def print_table(table: pd.DataFrame, digits: int = 6) -> None:
     from rich.text import Text
 
     view = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    rows = [[_cell(value, digits) for value in row] for row in table.itertuples(index=False)]
+    rows = [[_cell(value, digits) for value in row] for row in table.to_numpy(object, na_value=None)]
     needed = 0
     for index, (name, kind) in enumerate(table.dtypes.items()):
         cells = [_printable(str(name)), *(row[index] for row in rows)]
@@ -53,11 +58,14 @@ def print_table(table: pd.DataFrame, digits: int = 6) -> None:
     Console(width=max(Console().width, needed)).print(view)
 
 
-def save(folder: Path, tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure]) -> None:
+def save(
+    folder: Path, tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure], also: Sequence[str] = ()
+) -> None:
+    """`also` names what the command has written there itself."""
     from sectio.reports.saving import save_results
 
     written = save_results(folder, tables, figures)
-    remark(f"Saved in {folder}: {', '.join(dict.fromkeys(path.stem for path in written))}")
+    remark(f"Saved in {folder}: {', '.join([*also, *dict.fromkeys(path.stem for path in written)])}")
 
 
 @contextlib.contextmanager

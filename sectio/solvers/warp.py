@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,25 @@ class Warp:
         edges[0] = 0
         level, _ = self._accurate_pair(self.low)
         return edges, np.abs(np.diff(level(self.low + edges * (self.high - self.low)))) / self.total
+
+    def levels(self, power: float = 1, doubt: float = DOUBT) -> Vector:
+        """The distribution function at the edges of `cells`, for this power of a density that rules nowhere out."""
+        edges, masses = self.cells
+        weights = np.diff(edges) * np.maximum(masses / np.diff(edges), doubt) ** power
+        return np.asarray(np.append(0, np.cumsum(weights)) / weights.sum())
+
+    def cdf(self, scaled: Vector) -> Vector:
+        """With the bounds scaled to [0, 1], and the density level within each cell."""
+        return np.interp(scaled, self.cells[0], self._true_levels)
+
+    @functools.cached_property
+    def _true_levels(self) -> Vector:
+        return self.levels(doubt=0)
+
+    def coordinate(self, power: float = 1) -> Callable[[Vector], Vector]:
+        """From the coordinate that a search runs in to the bounds scaled to [0, 1]."""
+        levels, edges = self.levels(power), self.cells[0]
+        return lambda own: np.interp(own, levels, edges)
 
     def square_root(self) -> "Warp":
         """The warp by the square root of the density, which is the better one for the expected length."""
