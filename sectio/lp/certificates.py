@@ -6,7 +6,7 @@ within its bounds. Unbounded: a direction that improves the objective and that n
 A sum that should vanish may keep a trace of rounding. The proof must then hold with that trace counted against it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from sectio.lp.program import Program, Vector
 TRACE = 1e-10  # of the size of a sum's terms
 MARGIN = 1e-9  # likewise, by which the decisive inequality must hold
 REACH = 1e6  # natural units: the size of the values that a trace is multiplied by
+PRUNED = 100  # the most entries of a certificate that are tried one by one
 
 
 def proof_of_infeasibility(program: Program, y: Vector) -> Vector | None:
@@ -51,6 +52,15 @@ def is_improving_ray(program: Program, ray: Vector) -> bool:
     doubt = REACH * program.units.objective * (abs(drift) / program.units.rows)[stopped].sum()
     gain, size = -program.sense * program.c @ ray, abs(program.c) @ abs(ray)
     return bool(share <= TRACE and gain - doubt > (MARGIN + 1e3 * share) * size)
+
+
+def pruned(program: Program, certificate: Vector, proves: Callable[[Program, Vector], bool]) -> Vector:
+    """An interior point involves every row or variable that it can. Leave out those that the proof does not need."""
+    entries = np.flatnonzero(certificate)
+    for index in entries[np.argsort(abs(certificate[entries]))][:PRUNED]:
+        fewer = np.where(np.arange(certificate.size) == index, 0.0, certificate)
+        certificate = fewer if proves(program, fewer) else certificate
+    return certificate
 
 
 def _worst_share(sums: Vector, terms: Vector, among: NDArray[np.bool_]) -> float:

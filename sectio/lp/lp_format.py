@@ -32,6 +32,13 @@ def read_lp(text: str, where: str) -> Content:
     lp, columns = model.lp_, model.lp_.col_names_
     if not columns:
         raise InputError(f"{where}: has no variables. Begin with Minimize or Maximize, and the objective.")
+    for name in columns:
+        if name.count("(") != name.count(")") or name.startswith(","):  # HiGHS takes 2 (x + y) as 2 "(x" + "y)"
+            line = re.sub(r"\\.*", "", text).partition(name)[0].count("\n") + 1
+            raise InputError(
+                f"{where}, line {line}: {name!r} would be read as a variable. "
+                "Multiply out brackets, and write numbers without commas."
+            )
     beyond: dict[str, list[str]] = {"a quadratic objective": []} if any(model.hessian_.value_) else {}
     lower = np.array(lp.col_lower_)
     for j, kind in enumerate(lp.integrality_):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sectio.lp.auxiliary import least_violation, steepest_ray
-from sectio.lp.certificates import improving_ray, proof_of_infeasibility, proves_infeasible
+from sectio.lp.certificates import improving_ray, is_improving_ray, proof_of_infeasibility, proves_infeasible, pruned
 from sectio.lp.iterate import Iterate, Method, NoInteriorError
 from sectio.lp.optimality import Optimality, Residuals
 from sectio.lp.program import Program, Vector
@@ -108,12 +108,13 @@ class Referee:
         return "feasible" if point.residuals.primal <= self.limits.aim else ""
 
     def _seek_ray(self, iterate: Iterate, _: Point) -> str:
-        self.certificate = improving_ray(self.program, iterate.x)
-        return "" if self.certificate is None else "ray"
+        ray = improving_ray(self.program, iterate.x)
+        self.certificate = None if ray is None else pruned(self.program, ray, is_improving_ray)
+        return "" if ray is None else "ray"
 
     def _refutes(self, y: Vector) -> bool:
         if (proof := proof_of_infeasibility(self.program, y)) is not None:
-            self.certificate = proof
+            self.certificate = pruned(self.program, proof, proves_infeasible)
         return proof is not None
 
     def _has_impossible_row(self) -> bool:
@@ -134,7 +135,7 @@ class Referee:
 
     def _record(self, iterate: Iterate, point: Point) -> None:
         self.phases[iterate.phase] += iterate.iterations
-        if iterate.formula:
+        if iterate.formula and iterate.phase != "phase 1":
             self.formulas[iterate.formula] += 1
         progress = self.program.objective(point.x), *point.residuals, iterate.potential, iterate.step, iterate.formula
         self.records.append((self.phases.total(), iterate.phase, *progress))

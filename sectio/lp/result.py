@@ -26,7 +26,7 @@ class Result:
     nit: the iterations, without those of phase 1, as the thesis counts them. `phases` counts them all.
     duals, reduced_costs: the change of the optimum for a unit more of each row's, or variable's, binding bound.
     certificate: the multipliers of the rows when infeasible, the improving direction when unbounded.
-    formulas: how many of Karmarkar's steps each formula gave.
+    formulas: how many of Karmarkar's steps each formula gave, again without phase 1.
     """
 
     status: str

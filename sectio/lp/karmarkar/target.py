@@ -47,7 +47,7 @@ class TargetCone:
         return self.x, self.y
 
     def potential(self) -> float:
-        return float((self.x.size + 1) * np.log(self.gap) - np.log(self.x).sum())
+        return float((self.x.size + 1) * np.log(max(self.gap, 0.0)) - np.log(self.x).sum())
 
     def move(self, alpha: float) -> None:
         factors = (1 + alpha * self.d[:-1]) / (1 + alpha * self.d[-1])
