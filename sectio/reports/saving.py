@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,20 +10,34 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from sectio.inputs.writing import PathLike, file_stem, replacing, spreadsheet_text, write_text
+from sectio.reports.typesetting import latex, markdown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Without dates, the same figure gives the same file.
 FIGURE_METADATA: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+TABLE_FORMATS = ("csv", "md", "tex")
+MOST_TYPESET = 60  # rows; a solver's longer tables are data, which nobody sets in a paper
 
 
 def save_results(folder: PathLike, tables: Mapping[str, pd.DataFrame], figures: Mapping[str, Figure]) -> list[Path]:
     """Write each table and figure under its name, and return the files."""
-    written = [save_csv(Path(folder) / f"{file_stem(name)}.csv", table) for name, table in tables.items()]
+    written = []
+    for name, table in tables.items():
+        formats = TABLE_FORMATS if 0 < len(table) <= MOST_TYPESET else ["csv"]
+        written += [save_table(Path(folder) / f"{file_stem(name)}.{kind}", table) for kind in formats]
     for name, figure in figures.items():
         written += [save_figure(Path(folder) / f"{file_stem(name)}.{kind}", figure) for kind in FIGURE_METADATA]
     return written
+
+
+def save_table(path: Path, table: pd.DataFrame) -> Path:
+    """As CSV with every digit, or rounded as Markdown or LaTeX, by the path's suffix."""
+    if path.suffix == ".csv":
+        return save_csv(path, table)
+    write_text(path, {".md": markdown, ".tex": latex}[path.suffix](table))
+    return path
 
 
 def save_csv(path: Path, table: pd.DataFrame) -> Path:
@@ -32,13 +47,19 @@ def save_csv(path: Path, table: pd.DataFrame) -> Path:
 
 
 def save_figure(path: Path, figure: Figure) -> Path:
+    with replacing(path) as scratch:
+        scratch.write_bytes(rendered(figure, path.suffix.removeprefix(".").lower()))
+    return path
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
     import matplotlib as mpl
 
-    kind = path.suffix.removeprefix(".").lower()
+    file = io.BytesIO()
     # Journals refuse Type 3 fonts, which are matplotlib's default in PDF.
-    with replacing(path) as scratch, mpl.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "sectio"}):
-        figure.savefig(scratch, format=kind, dpi=200, metadata=FIGURE_METADATA.get(kind))
-    return path
+    with mpl.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "sectio", "svg.fonttype": "path"}):
+        figure.savefig(file, format=kind, dpi=200, metadata=FIGURE_METADATA.get(kind))
+    return file.getvalue()
 
 
 def _inert(cell: object) -> object:

@@ -7,8 +7,12 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from sectio.reports.saving import rendered
+from sectio.reports.typesetting import printable
+
 COLUMN_WIDTH = 3.5  # inches
 PAGE_WIDTH = 7.0
+SCREEN_DPI = 125  # at which the lettering is as large as a page's small print
 
 # Okabe and Ito's palette. Dashes and markers repeat what the colours say, for print in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -29,14 +33,22 @@ SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 7,
     "image.cmap": "cividis",
+    "text.usetex": False,  # whatever the user's matplotlibrc says: names must not reach TeX
 }
+
+
+class ShownFigure(Figure):
+    """A notebook shows a plain figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return rendered(self, "png"), {"width": round(self.get_figwidth() * SCREEN_DPI)}
 
 
 @contextlib.contextmanager
 def styled_figure(width: float = COLUMN_WIDTH, height: float = 2.7) -> Iterator[Figure]:
     """A new figure; what is drawn inside the block takes the style. Global matplotlib state is left alone."""
     with mpl.rc_context(SETTINGS):
-        yield Figure(figsize=(width, height), dpi=150, layout="constrained")
+        yield ShownFigure(figsize=(width, height), dpi=150, layout="constrained")
 
 
 def series(index: int, *, marker: bool = False) -> dict[str, Any]:
@@ -47,5 +59,5 @@ def series(index: int, *, marker: bool = False) -> dict[str, Any]:
 
 def literal(text: object) -> str:
     """A user's text as a label: no mathematics between dollars, and no hiding from legends behind an underscore."""
-    label = str(text).replace("$", r"\$")
+    label = "\n".join(map(printable, str(text).split("\n"))).replace("$", r"\$")
     return f"\u200b{label}" if label.startswith("_") else label
