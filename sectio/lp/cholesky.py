@@ -1,10 +1,8 @@
 """Cholesky factors of A W² Aᵀ, for one matrix A and many diagonal weights W.
 
 The pattern is ordered once. Dense columns, which would fill it, are left out and added to the factor afterwards.
-A factor that comes out nearly full anyway is left to LAPACK.
+A factor that fills in heavily anyway is computed in dense fronts.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 import qdldl
@@ -12,10 +10,9 @@ from scipy import linalg, sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import spsolve_triangular
 
+from sectio.lp.fronts import Fronts, Solve, worthwhile_groups
 from sectio.lp.product import FULL, Indices, Product
 from sectio.lp.program import Matrix, Vector
-
-Solve = Callable[[Vector], Vector]
 
 SHIFT = 1e-14  # of each diagonal entry: it keeps the pivots of dependent rows off zero
 SMALL = 200  # rows, below which even a full factor costs next to nothing
@@ -31,37 +28,36 @@ class Cholesky:
         self.matrix = self.product.pattern
         self.diagonal = self.matrix.indptr[1:] - 1
         self.solver: qdldl.Solver | None = None
-        self.full = self._is_full(self.matrix.nnz)
+        self.fronts: Fronts | None = None
+        self.products = 0.0  # the multiplications in a factor, counted only if it is large
+        if self.dense_part is None and self.size > SMALL / 2 and self.matrix.nnz > FULL * self.size**2 / 2:
+            self.fronts = Fronts(self.matrix, [(np.arange(self.size), np.arange(0))])
+            self.products = self.size**3 / 6
 
     def factor(self, weights: Vector, diagonal: Vector) -> Solve:
         """A function that solves with A W² Aᵀ, whose diagonal is given."""
-        self.matrix.data = self.product(weights[self.others] ** 2)
         if self.dense_part is None:
+            self.matrix.data = self.product(weights**2)
             self.matrix.data[self.diagonal] = (1 + SHIFT) * diagonal
-            return self._factor_full() if self.full else self._factor_sparse().solve
+            return self.fronts.factor(self.matrix.data, diagonal) if self.fronts else self._factor_sparse().solve
+        self.matrix.data = self.product(weights[self.others] ** 2)
         self.matrix.data[self.diagonal] *= 1 + SHIFT
         self.matrix.data[self.diagonal] += SHIFT**2 * diagonal
         below, pivots, order = self._factor_sparse().factors()
         return _with_columns(below, pivots, order, self.dense_part * weights[self.dense])
 
-    def _is_full(self, entries: int) -> bool:
-        return bool(entries > FULL * self.size**2 / 2)
-
     def _factor_sparse(self) -> qdldl.Solver:
-        if self.solver is None:
-            self.solver = qdldl.Solver(self.matrix, upper=True)
-            self.full = self.size > SMALL and self._is_full(self.solver.factors()[0].nnz)
-        else:
+        """The first factor also gives the order, and shows whether dense fronts would be faster."""
+        if self.solver is not None:
             self.solver.update(self.matrix, upper=True)
-        return self.solver
-
-    def _factor_full(self) -> Solve:
-        for shift in SHIFT * 10.0 ** np.arange(1, 9):
-            factor, failed = lapack.dpotrf(self.matrix.toarray(order="F"), overwrite_a=True, clean=False)
-            if not failed:
-                break
-            self.matrix.data[self.diagonal] *= 1 + shift
-        return lambda right: lapack.dpotrs(factor, right)[0]
+            return self.solver
+        self.solver = solver = qdldl.Solver(self.matrix, upper=True)
+        if self.dense_part is None and self.size > SMALL:
+            below, _, order = solver.factors()
+            self.products = float(np.square(np.diff(below.indptr), dtype=float).sum()) / 2
+            if groups := worthwhile_groups(below, order):
+                self.fronts, self.solver = Fronts(self.matrix, groups), None
+        return solver
 
 
 def dense_columns(A: Matrix) -> Indices:

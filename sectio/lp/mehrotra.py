@@ -15,7 +15,9 @@ from sectio.lp.projection import Projector
 from sectio.lp.standard import StandardForm, standard_form
 
 TO_BOUNDARY = 0.9995
+CORRECTORS = 2
 PATIENCE = 40  # iterations in which μ must halve
+SHORTEST = 1e-3  # the length that a shorter column counts as
 FLOOR = 1e-11  # added to s in s/x: a free variable would otherwise take a weight that swamps all others
 
 
@@ -32,7 +34,7 @@ def mehrotra(program: Program, projection: str) -> Iterator[Iterate]:
         predicted = (primal + min(1, room(primal, dp)) * dp) @ (dual + min(1, room(dual, dd)) * dd) / primal.size
         sigma = min(float(predicted) / mu, 0.99) ** 3
         # Residuals that fall no faster than μ keep the iterates bounded where there is no interior.
-        dp, dy, dd = newton.direction(sigma * mu - primal * dual - dp * dd, share=1 - sigma, accuracy=1e-12)
+        dp, dy, dd = newton.centred(sigma * mu - primal * dual - dp * dd, share=1 - sigma, target=sigma * mu)
 
         step, dual_step = min(1, TO_BOUNDARY * room(primal, dp)), min(1, TO_BOUNDARY * room(dual, dd))
         primal, y, dual = primal + step * dp, y + dual_step * dy, dual + dual_step * dd
@@ -57,21 +59,27 @@ class Newton:
         self.upper = form.upper[self.bounded]
 
     def start(self) -> tuple[Vector, Vector, Vector]:
-        """The least-squares solutions of the equations, shifted well inside the orthant."""
+        """The least-squares solutions of the equations, shifted well inside the orthant.
+
+        Only the start depends on the units of the variables. It takes those in which every column has length 1.
+        """
         n, bounded = self.c.size, self.bounded
-        self.projector.weigh(np.ones(n))
+        squares = self.projector.squares
+        lengths = np.sqrt(np.bincount(squares.indices, squares.data, n))
+        unit = 1 / np.where(lengths > 0, lengths.clip(SHORTEST), 1.0)
+        self.projector.weigh(unit)
         x, _ = self.projector.nearest(np.zeros(n), self.b, accuracy=np.inf)
-        s, minus_y = self.projector.nearest(self.c, accuracy=np.inf)
+        s, minus_y = self.projector.nearest(unit * self.c, accuracy=np.inf)
         s[bounded] /= 2
-        primal, dual = np.concatenate([x, self.upper - x[bounded]]), np.concatenate([s, -s[bounded]])
+        primal, dual = np.concatenate([x, self.upper / unit[bounded] - x[bounded]]), np.concatenate([s, -s[bounded]])
         primal += max(-1.5 * primal.min(), 1.0)
         dual += max(-1.5 * dual.min(), 1.0)
-        gap = primal @ dual
-        return primal + gap / (2 * dual.sum()), -minus_y, dual + gap / (2 * primal.sum())
+        gap, unit = primal @ dual, np.concatenate([unit, unit[bounded]])
+        return (primal + gap / (2 * dual.sum())) * unit, -minus_y, (dual + gap / (2 * primal.sum())) / unit
 
     def linearise(self, primal: Vector, y: Vector, dual: Vector) -> None:
         n, bounded = self.c.size, self.bounded
-        self.primal, self.ratios = primal, dual / primal
+        self.primal, self.dual, self.ratios = primal, dual, dual / primal
         self.row_residual = self.b - self.projector.A @ primal[:n]
         self.bound_residual = self.upper - primal[bounded] - primal[n:]
         self.cost_residual = self.c - self.projector.transposed @ y - dual[:n]
@@ -80,7 +88,26 @@ class Newton:
         curvature[bounded] += self.ratios[n:]
         self.projector.weigh(1 / np.sqrt(curvature))
 
-    def direction(self, change: Vector, share: float, accuracy: float) -> tuple[Vector, Vector, Vector]:
+    def centred(self, change: Vector, share: float, target: float) -> tuple[Vector, Vector, Vector]:
+        """The direction, with Gondzio's correctors where a solve costs little beside the factor.
+
+        Each aims at a longer step, and pulls the products that would stray there back toward the target.
+        """
+        dp, dy, dd = self.direction(change, share)
+        for _ in range(CORRECTORS if self.projector.factor_is_costly else 0):
+            steps = self._steps(dp, dd)
+            if min(steps) > 0.9:
+                break
+            step, dual_step = np.minimum(np.add(steps, 0.3), 1)
+            products = (self.primal + step * dp) * (self.dual + dual_step * dd)
+            change = change + np.maximum(products.clip(target / 10, 10 * target) - products, -10 * target)
+            corrected = self.direction(change, share)
+            if not sum(self._steps(corrected[0], corrected[2])) > sum(steps) + 0.01:
+                break
+            dp, dy, dd = corrected
+        return dp, dy, dd
+
+    def direction(self, change: Vector, share: float, accuracy: float = 1e-12) -> tuple[Vector, Vector, Vector]:
         """The step that removes a share of the residuals and, to first order, changes primal × dual as given."""
         n, bounded, weights = self.c.size, self.bounded, self.projector.weights
         pull, bound_residual = change / self.primal, share * self.bound_residual
@@ -90,3 +117,6 @@ class Newton:
         dx = weights * d
         dp = np.concatenate([dx, bound_residual - dx[bounded]])
         return dp, dy, pull - self.ratios * dp
+
+    def _steps(self, dp: Vector, dd: Vector) -> tuple[float, float]:
+        return min(1, room(self.primal, dp)), min(1, room(self.dual, dd))

@@ -26,7 +26,10 @@ class Product:
             self.keys = column * m + row
         else:
             marks = sparse.csc_array((np.ones(A.nnz, dtype=bool), A.indices, A.indptr), shape=A.shape)
-            self.keys = _upper_triangle(marks @ marks.T + sparse.eye_array(m, dtype=bool, format="csc"))[0]
+            touching = marks @ marks.T
+            if not np.diff(touching.indptr).all():
+                touching += sparse.eye_array(m, dtype=bool, format="csc")
+            self.keys = _upper_triangle(touching)[0]
         if self.array is None and pairs.sum() < PAIRS_PER_ENTRY * (A.nnz + self.keys.size):
             # Each entry is linear in D, so one table of the products aᵢⱼ aₖⱼ gives them all.
             first, second = _pairs_in_columns(A)

@@ -4,12 +4,15 @@ The point nearest to v with A W d = r is d = v + W Aᵀ u, where (A W² Aᵀ) u 
 """
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from sectio.lp.cholesky import Cholesky, Solve
+from sectio.lp.cholesky import Cholesky
+from sectio.lp.fronts import Solve
 from sectio.lp.program import Matrix, Vector
 
 PROJECTIONS = ("cholesky", "cg")
+COSTLY = 20
 REFINEMENTS = 30
 PATIENCE = 6  # refinements in a row that may bring nothing
 
@@ -18,8 +21,14 @@ class Projector:
     """Call `weigh(w)` once an iteration, then `nearest` as often as needed."""
 
     def __init__(self, A: Matrix, kind: str = "cholesky") -> None:
-        self.A, self.transposed, self.squares = A.tocsr(), A.T, A.power(2).tocsr()
+        self.A, self.transposed = A.tocsr(), A.T
+        self.squares = sparse.csr_array((self.A.data**2, self.A.indices, self.A.indptr), shape=A.shape)
         self.cholesky = Cholesky(A) if kind == "cholesky" and A.shape[0] else None
+
+    @property
+    def factor_is_costly(self) -> bool:
+        """Whether one more projection would be cheap beside it."""
+        return self.cholesky is not None and self.cholesky.products > COSTLY * (self.A.nnz + 5 * self.A.shape[1] + 5000)
 
     def weigh(self, weights: Vector) -> None:
         self.weights = weights

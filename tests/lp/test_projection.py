@@ -45,6 +45,28 @@ def test_the_projection_is_the_least_squares_one(name, kind):
         assert d == pytest.approx(v + u @ weighted, abs=1e-8)
 
 
+def test_a_factor_that_fills_in_is_made_of_several_dense_fronts():
+    """Two blocks that share nothing give the elimination tree two roots."""
+    A, random = sparse.block_diag([scattered(900, 0.005), banded(50)], format="csc"), np.random.default_rng(2)
+    projector, right = Projector(A), random.standard_normal(A.shape[0])
+    for _ in range(2):
+        weights = random.uniform(0.5, 2, A.shape[1])
+        projector.weigh(weights)
+    assert len(projector.cholesky.fronts.fronts) > 1
+    assert A @ (weights**2 * (A.T @ projector.solve(right))) == pytest.approx(right, abs=1e-9)
+
+
+@pytest.mark.parametrize("method", ["mehrotra", "karmarkar"])
+def test_dense_fronts_cope_with_dependent_rows_and_a_degenerate_optimum(method):
+    random, rows = np.random.default_rng(3), scattered(600, 0.008).tocsr()
+    A = sparse.vstack([rows, rows[:5] - 2 * rows[5:10]])
+    x = random.uniform(0, 9, A.shape[1]) * (random.random(A.shape[1]) < 0.2)
+    c = A.T @ random.standard_normal(A.shape[0]) + (x == 0)
+    result = lp.solve(c, A_eq=A, b_eq=A @ x, method=method)
+    assert result.success
+    assert result.fun == pytest.approx(c @ x, rel=1e-7)
+
+
 def test_only_the_dense_columns_are_set_apart():
     assert dense_columns(banded(250, dense=3)).tolist() == [503, 504, 505]
     assert dense_columns(banded(250)).size == 0
