@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sectio.cli.output import JsonOption, OutOption, print_json, print_table, remark, save, say
+from sectio.cli.output import JsonOption, OutOption, option, print_json, print_table, remark, save, say
 from sectio.cli.reading import DayFirstOption, DecimalOption, EncodingOption, SheetOption
 from sectio.inputs.errors import InputError
 
@@ -17,37 +17,31 @@ if TYPE_CHECKING:
 ROWS_SHOWN = 13
 
 
-def _option(metavar: str, meaning: str) -> Any:
-    return typer.Option(metavar=metavar, help=meaning, show_default=False)
-
-
 def stefan(
     file: Annotated[
         str | None, typer.Argument(metavar="FILE", help="A problem file or a named problem. Leave out to list those.")
     ] = None,
-    method: Annotated[
-        str | None, _option("NAME", "direct, fit, minimax, ham or hpm-iadm. Default: what suits.")
-    ] = None,
-    terms: Annotated[int | None, _option("N", "Series: the most terms (10).")] = None,
+    method: Annotated[str | None, option("NAME", "direct, fit, minimax, ham or hpm-iadm. Default: what suits.")] = None,
+    terms: Annotated[int | None, option("N", "Series: the most terms (10).")] = None,
     basis: Annotated[
-        int | None, _option("M", "Powers of t in a series, or splines in a fit. Default: from the data.")
+        int | None, option("M", "Powers of t in a series, or splines in a fit. Default: from the data.")
     ] = None,
-    norm: Annotated[str | None, _option("max|1", "minimax: the norm of the misfit. 1 ignores outliers.")] = None,
-    lowest: Annotated[float | None, _option("DEGREES", "minimax: a lower bound on the wall.")] = None,
-    highest: Annotated[float | None, _option("DEGREES", "minimax: an upper bound on the wall.")] = None,
-    monotone: Annotated[str | None, _option("increasing|decreasing", "minimax: the wall goes one way.")] = None,
+    norm: Annotated[str | None, option("max|1", "minimax: the norm of the misfit. 1 ignores outliers.")] = None,
+    lowest: Annotated[float | None, option("DEGREES", "minimax: a lower bound on the wall.")] = None,
+    highest: Annotated[float | None, option("DEGREES", "minimax: an upper bound on the wall.")] = None,
+    monotone: Annotated[str | None, option("increasing|decreasing", "minimax: the wall goes one way.")] = None,
     h: Annotated[
         str | None, typer.Option("--h", metavar="H|best", help="ham: the convergence parameter (1/α).")
     ] = None,
-    optimiser: Annotated[str | None, _option("NAME", "Series: gauss-newton (default), msdycg or dai-yuan.")] = None,
-    regularisation: Annotated[float | None, _option("W", "Series: the weight of the coefficients' norm (0).")] = None,
-    noise: Annotated[float | None, _option("SHARE", "Series: perturb the final profile; 0.01 is 1 %.")] = None,
-    seed: Annotated[int | None, _option("N", "Series: the seed of that noise (0).")] = None,
+    optimiser: Annotated[str | None, option("NAME", "Series: gauss-newton (default), msdycg or dai-yuan.")] = None,
+    regularisation: Annotated[float | None, option("W", "Series: the weight of the coefficients' norm (0).")] = None,
+    noise: Annotated[float | None, option("SHARE", "Series: perturb the final profile; 0.01 is 1 %.")] = None,
+    seed: Annotated[int | None, option("N", "Series: the seed of that noise (0).")] = None,
     tolerance: Annotated[
-        float | None, _option("TOL", "direct: the relative error. Series: the gradient's norm.")
+        float | None, option("TOL", "direct: the relative error. Series: the gradient's norm.")
     ] = None,
-    times: Annotated[int, _option("N", "The number of times in the result (121).")] = 121,
-    copy: Annotated[Path | None, _option("DIR", "Copy the named problem into this folder, to start from.")] = None,
+    times: Annotated[int, option("N", "The number of times in the result (121).")] = 121,
+    copy: Annotated[Path | None, option("DIR", "Copy the named problem into this folder, to start from.")] = None,
     decimal: DecimalOption = None,
     day_first: DayFirstOption = None,
     encoding: EncodingOption = None,

@@ -63,7 +63,8 @@ def draw_field(axes: Axes, field: pd.DataFrame, history: pd.DataFrame) -> None:
     axes.figure.colorbar(filled, ax=axes, label="temperature")
     axes.set(xlabel="time", ylabel="distance from the left wall")
     axes.grid(False)
-    axes.legend(loc="upper left", frameon=True, framealpha=0.9)
+    high = history.front.iloc[0] > field.x.max() / 2
+    axes.legend(loc="lower left" if high else "upper left", frameon=True, framealpha=0.9)
 
 
 def draw_front(axes: Axes, history: pd.DataFrame) -> None:

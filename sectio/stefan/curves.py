@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sectio.inputs.errors import InputError
+
 Array = NDArray[np.floating[Any]]
 Curve = Callable[[Any], Any]  # floats to a float, arrays to an array
 
@@ -54,3 +56,13 @@ def corners(curve: Curve) -> Array:
 def survey(curve: Curve, start: float, end: float) -> Array:
     """Points close enough to show what the curve does between `start` and `end`."""
     return np.union1d(np.linspace(start, end, 201), np.clip(corners(curve), start, end))
+
+
+def check_finite(curve: Curve, variable: str, start: float, end: float, where: str) -> None:
+    """A formula gives NaN or infinity without complaint."""
+    points = survey(curve, start, end)
+    if not (finite := np.isfinite(curve(points))).all():
+        raise InputError(
+            f"{where} has no finite value at {variable} = {points[~finite][0]:g}. "
+            f"Give one for every {variable} from {start:g} to {end:g}."
+        )

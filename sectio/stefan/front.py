@@ -23,7 +23,7 @@ CONJUGATE = {"dai-yuan": dai_yuan, "msdycg": msdycg}
 
 class Front(NamedTuple):
     coefficients: Array  # of powers of t/t*
-    doubt: Array  # a change in them that the scatter of the profiles would hide
+    doubt: Array  # in rows: the independent changes in them that the scatter of the profiles would hide
     cost: float  # J₁
     misfit: float  # RMS, in degrees
     iterations: int
@@ -114,8 +114,7 @@ class FrontProblem:
             minimise = _conjugate if search.optimiser in CONJUGATE else _gauss_newton
             c, iterations, converged = minimise(linearised, c, tolerance, search)
         r, jacobian = (np.clip(np.nan_to_num(part, nan=1e50), -1e50, 1e50) for part in linearised(c))
-        _, strengths, directions = np.linalg.svd(jacobian, full_matrices=False)
-        doubt = np.linalg.norm(r[:-basis]) / np.sqrt(self.profiles[1].size) / strengths @ directions
+        doubt = _doubt(r[:-basis], jacobian)
         misfit = size * np.linalg.norm(r[:-basis]) / np.sqrt(2 * unit)
         return Front(unit * c, unit * doubt, float(size**2 * r @ r / 2), float(misfit), iterations, converged)
 
@@ -127,6 +126,14 @@ class FrontProblem:
         if min(start[0], start.sum()) <= 0:
             raise InputError(f"start is {search.start!r}. Give a front that is above 0 at both ends of the run.")
         return np.asarray(start)
+
+
+def _doubt(misfits: Array, jacobian: Array) -> Array:
+    """The axes of the coefficients' covariance, with each point's own misfit standing for its noise."""
+    influence = np.linalg.pinv(jacobian)[:, : len(misfits)]
+    leverage = np.sum(jacobian[: len(misfits)] * influence.T, axis=1)
+    axes, lengths, _ = np.linalg.svd(influence * misfits / np.sqrt(np.maximum(1 - leverage, 0.01)), full_matrices=False)
+    return np.asarray((axes * lengths).T)
 
 
 def _gauss_newton(linearised: Any, start: Array, tolerance: float | None, search: Search) -> tuple[Array, int, bool]:

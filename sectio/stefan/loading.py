@@ -15,7 +15,7 @@ from sectio.inputs.writing import PathLike
 from sectio.stefan.catalogue import named_file, named_problems
 from sectio.stefan.curves import ZERO, Constant, Curve, Tabulated, survey
 from sectio.stefan.problem import SIDES, Exchange, Held, Phase, Problem, Readings, Wall
-from sectio.stefan.sources import Sources
+from sectio.stefan.sources import Sources, column_of
 
 FORMAT = 1
 SECTIONS = ("material", "domain", "initial", "boundary", "measured", "truth")
@@ -190,7 +190,7 @@ def _true_histories(truth: Section, sources: Sources, duration: float) -> dict[s
     histories: dict[str, Curve] = {}
     if "table" in truth:
         table = sources.table(truth.text("table"), truth.where("table"), ("time", "front", *SIDES))
-        time = table.seconds(0)
+        time = table.seconds(column_of(table, "t"))
         histories = {key: Tabulated(time, table.numbers(key)) for key in ("front", *SIDES) if table.has(key)}
     return histories | {key: sources.curve(truth, key, "t", 0, duration) for key in ("front", *SIDES) if key in truth}
 

@@ -1,6 +1,7 @@
 """Following a slab through time with a stiff integrator."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy.integrate import OdeSolution
 
 from sectio.inputs.errors import NoAnswerError
 from sectio.stefan.curves import Array
-from sectio.stefan.problem import Exchange, Wall
+from sectio.stefan.problem import Exchange, Problem, Wall
 from sectio.stefan.slab import Slab, held_nodes
 from sectio.stefan.stepping import Step, steps
 
@@ -75,7 +76,7 @@ class Trajectory:
             if isinstance(wall, Exchange):
                 flux[:] = wall.flux(t) + wall.transfer(t) * (wall.ambient(t) - u)
             else:
-                flux[(t == 0) & (abs(u - problem.initial(np.array([x]))) > 1e-6 * problem.span)] = np.nan
+                flux[t == 0] = _initial_flux(problem, x, wall.temperature(0.0))
         return fluxes
 
     def doubts(self) -> list[str]:
@@ -95,15 +96,15 @@ def march(slab: Slab, walls: tuple[Wall, Wall], tolerance: float, *, stop_at_wal
     problem = slab.problem
     slack = np.full(slab.size, tolerance * problem.span)
     slack[slab.node] = min(slab.first / 100, tolerance * slab.travel)
-    unread = held_nodes(walls)
+    unread, recalled = held_nodes(walls), (_recalling(walls[0]), _recalling(walls[1]))
 
     def jacobian(t: float, state: Array) -> Array:
-        matrix = slab.jacobian(walls, t, state)
+        matrix = slab.jacobian(recalled, t, state)
         matrix[:, unread] = 0
         return matrix
 
     def rates(t: float, state: Array) -> Array:
-        return slab.balance(walls, t, state).rates
+        return slab.balance(recalled, t, state).rates
 
     def until(end: float, ending: str) -> Trajectory:
         return Trajectory(slab, walls, OdeSolution([0, *(step.end for step in taken)], taken), end, ending)
@@ -120,8 +121,22 @@ def march(slab: Slab, walls: tuple[Wall, Wall], tolerance: float, *, stop_at_wal
                 within = np.linspace(t, step.end, 1001)
                 return until(np.interp(outwards * edge, outwards * step(within)[slab.node], within), side)
         state, t = step.state, step.end
-        if slab.overshoot(*slab.unpack(walls, t, state)) > runaway:
+        if slab.overshoot(*slab.unpack(recalled, t, state)) > runaway:
             break
     if not taken:
         raise NoAnswerError("The integrator could not start. Check that all quantities are in one system of units.")
     return until(t, "finished" if t >= problem.duration else "stalled")
+
+
+def _recalling(wall: Wall) -> Wall:
+    """The wall, remembering its last few values: Newton's iterations ask for the same times again and again."""
+    return type(wall)(**{key: lru_cache(8)(curve.__call__) for key, curve in vars(wall).items()})
+
+
+def _initial_flux(problem: Problem, x: float, temperature: float) -> float:
+    """From the initial profile's slope at the wall at `x`."""
+    phase = problem.near if x < problem.front else problem.far
+    step = 1e-5 * (problem.front - x or problem.length)
+    u = problem.initial(x + step * np.arange(3))
+    flux = phase.conductivity * (3 * u[0] - 4 * u[1] + u[2]) / (2 * abs(step))
+    return float(flux) if abs(temperature - u[0]) < 0.005 * problem.span else np.nan

@@ -62,12 +62,12 @@ def graded(first: float, last: float) -> Array:
 
 def resolving(edges: Array, profile: Curve, tolerance: float, halvings: int = 3) -> Array:
     """Halve the elements on which a polynomial of degree 8 misses the profile."""
+    powers = legendre.legvander(np.linspace(-1, 1, 41), 8)
+    misses = np.eye(len(powers)) - powers @ np.linalg.pinv(powers)
     for _ in range(halvings):
         middles = []
         for start, end in pairwise(edges):
-            s = np.linspace(start, end, 41)
-            values = profile(s)
-            if np.std(legendre.Legendre.fit(s, values, 8)(s) - values) * (end - start) > tolerance:
+            if np.std(misses @ profile(np.linspace(start, end, len(powers)))) * (end - start) > tolerance:
                 middles.append((start + end) / 2)
         edges = np.union1d(edges, middles)
     return edges

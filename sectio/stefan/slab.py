@@ -72,7 +72,7 @@ class Slab:
     def unpack(self, walls: tuple[Wall, Wall], t: Any, state: Array) -> tuple[Any, Array]:
         """The front and the nodal temperatures, at one time or with one column a time."""
         u, enthalpy = state.copy(), state[self.node]
-        front = np.minimum(np.maximum(enthalpy, self.first), self.last)
+        front = min(max(enthalpy, self.first), self.last) if state.ndim == 1 else enthalpy.clip(self.first, self.last)
         u[self.node] = (enthalpy - front) * self.pinned_warming(front)
         for end, wall in zip((0, -1), walls, strict=True):
             if isinstance(wall, Held):
@@ -97,7 +97,8 @@ class Slab:
         speed = heat[node] / (problem.kappa - swept[node]) if moving else 0.0
         rates = (heat + speed * swept) / capacity
         rates[node] = speed if moving else heat[node] / problem.kappa
-        rates[held_nodes(walls)] = 0  # those slots are never read
+        for end in held_nodes(walls):
+            rates[end] = 0  # those slots are never read
         return Balance(front, moving, conduction, capacity, swept, rates)
 
     def jacobian(self, walls: tuple[Wall, Wall], t: float, state: Array) -> Array:

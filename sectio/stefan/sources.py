@@ -3,22 +3,32 @@
 import numbers
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sectio.inputs.cells import METRES
 from sectio.inputs.errors import InputError, notify
 from sectio.inputs.formula import parse_formula, parse_number
 from sectio.inputs.settings import Section
 from sectio.inputs.tables import Table, read_table
-from sectio.stefan.curves import Array, Constant, Curve, Pointwise, Tabulated, survey
+from sectio.stefan.curves import Array, Constant, Curve, Pointwise, Tabulated, check_finite
 
 FILE_NAME = re.compile(r"\.[A-Za-z]\w{1,4}$")  # no formula ends in a point and a word
 SHORTFALL = 1e-3  # of its range, by which a table may stop short: its ends are usually rounded
 PROFILE_SHORTFALL = 0.05
+HEADERS = {"t": ("time", "timestamp"), "x": ("x", "position", "depth", "distance")}  # "t" might be a temperature
+
+
+class Heading(NamedTuple):
+    """Of a sensor's column."""
+
+    text: str
+    position: float | None
+    used: bool
 
 
 class Sources:
@@ -48,12 +58,7 @@ class Sources:
         else:
             curve = self._tabulated(value, variable, where)
             _check_range(curve, variable, start, end, where)
-        points = survey(curve, start, end)
-        if not (finite := np.isfinite(curve(points))).all():
-            raise InputError(
-                f"{where} has no finite value at {variable} = {points[~finite][0]:g}. "
-                f"Give one for every {variable} from {start:g} to {end:g}."
-            )
+        check_finite(curve, variable, start, end, where)
         return curve
 
     def sensors(self, section: Section) -> tuple[Array, Array, Array]:
@@ -61,25 +66,28 @@ class Sources:
         value, where = section.get("sensors"), section.where("sensors")
         if isinstance(value, str | os.PathLike):
             table = self.table(value, where, ("time",))
-            columns = [column for column in range(1, table.width) if any(table.text(column))]
-            headers = [table.headers[column] if table.headers else "" for column in range(table.width)]
+            time = column_of(table, "t")
+            others = [column for column in range(table.width) if column != time]
+            used = [column for column in others if any(table.text(column))]
             stated = table.header_numbers() if table.headers else [None] * table.width
-            positions = _positions(section, headers[1:], stated[1:], [column - 1 for column in columns])
-            values = np.reshape([table.numbers(column, missing=True) for column in columns], (-1, len(table))).T
-            return table.seconds(0), positions, values
+            headings = [Heading(table.headers[j] if table.headers else "", stated[j], j in used) for j in others]
+            values = np.reshape([table.numbers(column, missing=True) for column in used], (-1, len(table))).T
+            return table.seconds(time), _positions(section, headings), values
         if isinstance(value, Mapping | pd.DataFrame):
-            time, frame = _time_and_rest(pd.DataFrame(value), where)
-            names = [str(name) for name in frame.columns]
-            positions = _positions(section, names, [_number(name) for name in names], list(range(len(names))))
-            return time, positions, _floats(frame, where)
+            times, frame = _time_and_rest(pd.DataFrame(value), where)
+            headings = [Heading(name, _number(name), used=True) for name in map(str, frame.columns)]
+            return times, _positions(section, headings), _floats(frame, where)
         raise InputError(f"{where} is {value!r:.60}. Give the name of a table or, in Python, a DataFrame.")
 
     def _tabulated(self, value: object, variable: str, where: str) -> Tabulated:
         if isinstance(value, str | os.PathLike):
             table = self.table(value, where)
-            if sum(any(table.text(column)) for column in range(table.width)) != 2:
+            along = column_of(table, variable)
+            others = [column for column in range(table.width) if column != along and any(table.text(column))]
+            if len(others) != 1:
                 raise InputError(f"{where}: {value} must have two columns, {variable} and the value. Remove the rest.")
-            points, values = table.seconds(0) if variable == "t" else table.numbers(0), table.numbers(1, missing=True)
+            points = table.seconds(along) if variable == "t" else _metres(table, along, where)
+            values = table.numbers(others[0], missing=True)
         else:
             pairs = _floats(value.reset_index() if isinstance(value, pd.Series) else value, where)
             if pairs.ndim != 2 or pairs.shape[1] != 2:
@@ -91,6 +99,19 @@ class Sources:
             raise InputError(f"{where}: the table needs values at two or more {variable}. Add rows, or give a number.")
         kept = kept[np.argsort(points[kept], kind="stable")]
         return Tabulated(_apart(points[kept]), values[kept])
+
+
+def column_of(table: Table, variable: str) -> int:
+    """The column that is headed like the variable, or else the first."""
+    return next((table.position(name) for name in HEADERS[variable] if table.has(name)), 0)
+
+
+def _metres(table: Table, column: int, where: str) -> Array:
+    """Distances, converted as the sensors' headers are."""
+    scale = METRES.get(table.units[column], 1)
+    if scale != 1:
+        notify(f"{where}: distances in {table.units[column]} were converted to metres.")
+    return scale * table.numbers(column)
 
 
 def _apart(points: Array) -> Array:
@@ -111,28 +132,29 @@ def _check_range(table: Tabulated, variable: str, start: float, end: float, wher
         notify(f"{covers} Its end values are used beyond it.")
 
 
-def _positions(section: Section, headers: list[str], stated: Sequence[float | None], used: list[int]) -> Array:
-    """Where the sensors in the columns `used` are: from the key `positions` if there is one, or else the headers."""
+def _positions(section: Section, headings: list[Heading]) -> Array:
+    """Where the sensors with readings are: from the key `positions` if there is one, or else from the headers."""
+    used = [heading for heading in headings if heading.used]
     if "positions" in section:
         positions = _floats(section.get("positions"), section.where("positions")).ravel()
-        if len(positions) not in (len(headers), len(used)):
+        if len(positions) not in (len(headings), len(used)):
             raise InputError(
                 f"{section.where('positions')} has {len(positions)} entries for {len(used)} columns of readings. "
                 "Give one position a column."
             )
-        return positions[used] if len(positions) == len(headers) else positions
-    for column in used:
-        if stated[column] is None:
+        return positions if len(positions) == len(used) else positions[[heading.used for heading in headings]]
+    for heading in used:
+        if heading.position is None:
             raise InputError(
-                f"{section.where('sensors')}: column {column + 2} is headed {headers[column]!r}, which is no position. "
-                "Head each column after the time with its sensor's distance from the left wall, or list the "
-                "distances as positions = [...]."
+                f"{section.where('sensors')}: a column of readings is headed {heading.text!r}, which is no position. "
+                "Head each with its sensor's distance from the left wall, or list the distances as positions = [...]."
             )
-    return np.array([stated[column] for column in used], dtype=float)
+    return np.array([heading.position for heading in used], dtype=float)
 
 
 def _time_and_rest(frame: pd.DataFrame, where: str) -> tuple[Array, pd.DataFrame]:
-    """The time is the first column, unless the index holds it."""
+    """The time is the column of that name, or else the first, unless the index holds it."""
+    frame = frame.iloc[:, np.argsort([str(name).casefold() != "time" for name in frame], kind="stable")]
     indexed = not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None
     is_time = frame.index.dtype.kind in "mM" or (indexed and all(_number(str(name)) is not None for name in frame))
     if frame.empty:

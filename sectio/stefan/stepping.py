@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.integrate import Radau
+from scipy.linalg.lapack import dgetrs, zgetrs
 
 from sectio.stefan.curves import Array
 
@@ -21,8 +22,8 @@ class Step(NamedTuple):
     dense: Any
 
     def __call__(self, t: Any) -> Any:
-        """The state at times within the step."""
-        return self.dense(t - self.origin)
+        """The state at times within the step. One that is shorter than the rounding of t is not extrapolated."""
+        return self.dense(np.clip(t - self.origin, self.dense.t_min, self.dense.t_max))
 
 
 def steps(
@@ -61,12 +62,12 @@ def _radau(rates: Derivative, jacobian: Derivative, origin: float, state: Array,
             jac=lambda t, y: jacobian(origin + t, y),
             **settings,
         )
-    solve, negligible = solver.solve_lu, NEGLIGIBLE * settings["atol"]
+    negligible = NEGLIGIBLE * settings["atol"]
 
     def solve_lu(factors: Any, right: Array) -> Any:
+        correction = (zgetrs if right.dtype.kind == "c" else dgetrs)(*factors, right)[0]  # lu_solve, less its checks
         # At rest Newton's corrections are rounding errors, which do not shrink: Radau would take that for divergence.
-        correction = solve(factors, right)
-        return correction if (np.abs(correction) > negligible).any() else 0 * correction
+        return 0 * correction if (np.abs(correction) <= negligible).all() else correction
 
     solver.solve_lu = solve_lu
     return solver

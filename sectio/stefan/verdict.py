@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from sectio.stefan.curves import Array
+from sectio.stefan.curves import Array, check_finite
 from sectio.stefan.front import Front, FrontProblem, Search
 from sectio.stefan.march import LADDER, march
 from sectio.stefan.outcome import Outcome
@@ -44,6 +44,8 @@ def bad_front(task: FrontProblem, front: Front) -> Outcome | None:
             f"diverge. {TO_FIT}"
         )
         return Outcome("no fit", message)
+    assert problem.final_near is not None
+    check_finite(problem.final_near, "x", 0, 0.99 * path[-1], problem.where("measured.final_near"))
     return None
 
 
@@ -101,7 +103,8 @@ def _uncertainty(sums: Sums, front: Front, far_method: FarMethod) -> Array:
     of_basis = np.min([change(other) for other in rivals], axis=0) if rivals else 0
     pace = min(1, task.relaxation, sums.far.relaxation)  # a small h leaves many terms like the next one
     of_terms = change(rival(task.solve(sums.terms + 1, basis, Search()), extra=1)) / pace
-    of_noise = change(rival(front._replace(coefficients=front.coefficients + front.doubt)))
+    shaken = (front._replace(coefficients=front.coefficients + axis) for axis in front.doubt)
+    of_noise = np.linalg.norm([change(rival(other)) for other in shaken], axis=0)
     return np.asarray(2 * np.sqrt(of_basis**2 + of_terms**2 + of_noise**2))
 
 

@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+
+from sectio import stefan
+from sectio.reports.stefan import figures, tables
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    return stefan.solve("aluminium-casting", times=31)
+
+
+def test_the_field_has_the_front_drawn_on_it(fitted):
+    (line,) = figures(fitted)["field"].axes[0].lines
+    assert np.array_equal(line.get_ydata(), fitted.front)
+
+
+def test_only_the_fitted_wall_has_a_band(fitted):
+    left, right = figures(fitted)["walls"].axes
+    heights = left.collections[0].get_paths()[0].vertices[:, 1]
+    assert (heights.min(), heights.max()) == (fitted.history.left_low.min(), fitted.history.left_high.max())
+    assert not right.collections
+
+
+def test_each_sensor_is_drawn_against_the_fit(fitted):
+    legend = figures(fitted)["readings"].axes[0].get_legend()
+    assert [text.get_text() for text in legend.get_texts()] == ["x = 0.01", "x = 0.03", "x = 0.06", "computed"]
+    assert tables(fitted)["sensors"].readings.tolist() == [61, 61, 61]
+
+
+def test_a_series_adds_its_terms_and_residual_curve():
+    result = stefan.solve("thesis-example", terms=4, times=5)
+    assert {"terms", "residual_curve"} <= figures(result).keys() & tables(result).keys()
+
+
+def test_no_answer_leaves_only_the_evidence():
+    result = stefan.solve("thesis-example", h=0.79)
+    assert (list(tables(result)), list(figures(result))) == (["summary", "terms"], ["terms"])
