@@ -17,6 +17,7 @@ from sectio.cli.design import design
 from sectio.cli.lp import lp
 from sectio.cli.methods import methods
 from sectio.cli.output import remark, say
+from sectio.cli.report import report
 from sectio.cli.search import search
 from sectio.cli.stefan import stefan
 from sectio.cli.tune import tune

@@ -1,22 +1,134 @@
-"""A study's folder."""
+"""A study's folder.
 
+study.json   the format version, the study, its seed and the library versions
+cells.jsonl  a line for each finished cell, only ever added to, so that a kill can spoil no more than the last line
+results.csv  the table, written when the study ends
+"""
+
+import contextlib
+import json
+import os
+import re
+import time
+from collections.abc import Collection, Iterator
 from pathlib import Path
+from typing import IO, Any
 
 import pandas as pd
+from filelock import FileLock, Timeout
 
+from sectio.analysis.study.outcome import Outcome
+from sectio.analysis.study.planning import Plan
 from sectio.analysis.study.rows import table_of
-from sectio.inputs.errors import InputError
-from sectio.inputs.writing import PathLike
+from sectio.analysis.study.shipping import versions
+from sectio.inputs.errors import InputError, notify
+from sectio.inputs.writing import PathLike, replacing, write_text
 
-RESULTS = "results.csv"
+FORMAT, MARK = 1, "sectio study"
+MANIFEST, CELLS, RESULTS, LOCK = "study.json", "cells.jsonl", "results.csv", ".sectio.lock"
+LITTER = re.compile(rf"{re.escape(LOCK)}|\.[0-9a-f]{{12}}\.part\.json|\.DS_Store|Thumbs\.db|desktop\.ini|\.gitkeep")
+SYNC_SECONDS = 1.0  # waiting for the disk takes longer than a small cell
 
 
 def read_results(folder: PathLike) -> pd.DataFrame:
     """The table that the study in this folder returned."""
     file = Path(folder) / RESULTS
+    manifest = _manifest(Path(folder))
+    if manifest and not manifest.get("complete"):
+        if not file.exists():
+            raise InputError(f"{folder}: its study has not finished. Run it again, and it will resume.")
+        notify(f"{folder}: the last run of its study has not finished, so this is the table of the run before.")
     try:
         return table_of(file.read_bytes())
     except OSError as error:
         raise InputError(f"{file}: cannot be read ({error.strerror}). Give the --out folder of a study.") from error
     except ValueError as error:
         raise InputError(f"{file}: is not a study's table: {error}. Run the study again to rewrite it.") from error
+
+
+def check_folder(folder: Path) -> None:
+    """Refuse a folder that is neither new, nor empty, nor a study's."""
+    with _writing(folder):
+        if not folder.exists() or _manifest(folder):
+            return
+        others = sorted(path.name for path in folder.iterdir() if not LITTER.fullmatch(path.name))
+    if others:
+        raise InputError(
+            f"{folder}: holds files that no study wrote, such as {others[0]!r}. Nothing was changed. "
+            "Give a new or empty folder."
+        )
+
+
+@contextlib.contextmanager
+def open_store(folder: Path, plan: Plan, *, fresh: bool) -> Iterator["Store"]:
+    check_folder(folder)
+    with contextlib.ExitStack() as stack:
+        with _writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            try:
+                stack.enter_context(FileLock(folder / LOCK, timeout=0))
+            except Timeout:
+                raise InputError(f"{folder}: another study is running in it. Wait, or give another folder.") from None
+            _record(folder, plan, complete=False)  # before anything else, since it marks the folder as a study's
+            log = stack.enter_context((folder / CELLS).open("w+b" if fresh else "a+b"))
+        yield Store(folder, plan, log)
+
+
+class Store:
+    def __init__(self, folder: Path, plan: Plan, log: IO[bytes]) -> None:
+        self._folder, self._plan, self._log, self._synced = folder, plan, log, 0.0
+
+    def recall(self, keys: Collection[str]) -> dict[str, Outcome]:
+        """The last outcome stored for each of these cells. A cell that failed is left out, to be tried again."""
+        found, stamps, line = {}, {}, b"\n"
+        self._log.seek(0)
+        for line in self._log:
+            with contextlib.suppress(ValueError, TypeError, KeyError):  # cut short or damaged: it is computed again
+                if (record := json.loads(line))["key"] in keys:
+                    found[record["key"]], stamps[record["key"]] = Outcome.from_record(record), record["versions"]
+        if not line.endswith(b"\n"):
+            self._log.write(b"\n")
+        found = {key: outcome for key, outcome in found.items() if not outcome.error}
+        if older := sum(stamps[key] != versions() for key in found):
+            notify(f"{older:,} stored cells were computed with other library versions. To redo them, give --fresh.")
+        return found
+
+    def keep(self, key: str, outcome: Outcome) -> None:
+        with _writing(self._folder):
+            self._log.write(json.dumps({"key": key, **vars(outcome), "versions": versions()}).encode() + b"\n")
+            self._log.flush()
+            if time.monotonic() > self._synced + SYNC_SECONDS:
+                os.fsync(self._log.fileno())
+                self._synced = time.monotonic()
+
+    def finish(self, csv: bytes) -> None:
+        with replacing(self._folder / RESULTS, durable=True) as scratch:
+            os.fsync(self._log.fileno())
+            scratch.write_bytes(csv)
+        _record(self._folder, self._plan, complete=True)
+
+
+def _record(folder: Path, plan: Plan, *, complete: bool) -> None:
+    manifest = {"what": MARK, "format": FORMAT, "complete": complete, "seed": plan.seed, "versions": versions()}
+    manifest["study"] = {"seed": plan.seed, "experiment": plan.experiments}
+    write_text(folder / MANIFEST, json.dumps(manifest, indent=2) + "\n", durable=True)
+
+
+def _manifest(folder: Path) -> dict[str, Any] | None:
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+    except (OSError, ValueError):
+        return None
+    if not isinstance(manifest, dict) or manifest.get("what") != MARK:
+        return None
+    if manifest.get("format") != FORMAT:
+        raise InputError(f"{folder}: has format {manifest.get('format')}; this Sectio reads {FORMAT}. Upgrade Sectio.")
+    return manifest
+
+
+@contextlib.contextmanager
+def _writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{folder}: cannot hold a study ({error.strerror}). Choose another folder.") from error

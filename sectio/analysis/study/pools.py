@@ -1,0 +1,93 @@
+"""The three places where cells run, behind `concurrent.futures.Executor`: here, in local processes, on Dask."""
+
+import contextlib
+import functools
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future
+from dataclasses import dataclass
+from typing import Any
+
+from sectio.analysis.study.processes import Processes
+from sectio.analysis.study.shipping import Packer, perform, versions
+from sectio.analysis.study.tasks import Attempt, Task, attempt, explain
+from sectio.inputs.errors import InputError, NoAnswerError, notify
+
+CONNECT_SECONDS = 4
+RECOUNT_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Without an executor, a task is done on the spot."""
+
+    executor: Executor | None = None
+    packer: Packer | None = None
+    width: Callable[[], int] = lambda: 1
+    """How many tasks to keep under way."""
+    deaths: tuple[type[BaseException], ...] = (BrokenExecutor,)
+    """What a future raises when its worker has died."""
+
+    def submit(self, task: Task) -> Future[Attempt]:
+        if self.executor is None or self.packer is None:
+            return _finished(attempt(*task))
+        try:
+            packed = self.packer.pack(task)
+        except Exception as error:
+            return _finished(Attempt(error=f"the cell cannot be sent to a worker: {explain(error)}"))
+        try:
+            return self.executor.submit(perform, packed, versions())
+        except Exception as error:
+            raise cut_off() from error
+
+
+def cut_off() -> NoAnswerError:
+    return NoAnswerError("the workers' scheduler was lost. Run the study again: stored cells will be kept.")
+
+
+@contextlib.contextmanager
+def open_pool(workers: int, scheduler: str | None, shared: Iterable[Any]) -> Iterator[Pool]:
+    if scheduler is not None:
+        with _dask(scheduler, Packer(shared)) as pool:
+            yield pool
+    elif workers > 1:
+        with Processes(workers) as processes:
+            yield Pool(processes, Packer(shared), lambda: 2 * workers)
+    else:
+        yield Pool()
+
+
+@contextlib.contextmanager
+def _dask(address: str, packer: Packer) -> Iterator[Pool]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError("a scheduler needs Dask. Install it with: pip install 'sectio[dask]'") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address!r} ({str(error) or type(error).__name__}). "
+            "Start one with `dask scheduler`, and give the address that it prints."
+        ) from error
+
+    @functools.lru_cache(maxsize=1)
+    def threads(_moment: float) -> int:
+        try:
+            return sum(client.nthreads(callback_timeout=60).values())
+        except Exception as error:
+            raise cut_off() from error
+
+    def width() -> int:
+        return 3 * max(threads(time.monotonic() // RECOUNT_SECONDS), 2)  # a cluster may grow
+
+    with contextlib.closing(client):
+        if not threads(0):
+            notify(f"the scheduler at {address} has no workers yet. The study waits for `dask worker {address}`.")
+        yield Pool(client.get_executor(pure=False), packer, width, (KilledWorker,))
+
+
+def _finished(result: Attempt) -> Future[Attempt]:
+    future: Future[Attempt] = Future()
+    future.set_result(result)
+    return future
