@@ -20,6 +20,7 @@ from sectio.cli.output import remark, say
 from sectio.cli.report import report
 from sectio.cli.search import search
 from sectio.cli.stefan import stefan
+from sectio.cli.study import study
 from sectio.cli.tune import tune
 from sectio.inputs.errors import InputError, NoAnswerError, Notice
 
@@ -49,6 +50,8 @@ app.command()(design)
 app.add_typer(search, name="search")
 app.command()(lp)
 app.command()(stefan)
+app.command()(study)
+app.command()(report)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,0 +1,114 @@
+"""The section of an experiment on Stefan problems."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from sectio.analysis.study.rows import SECONDS
+from sectio.reports.page.cells import Cell, Cells, Curve
+from sectio.reports.page.charts import BARS, chart, draw_line, figure_of, fit_scale, panels
+from sectio.reports.page.general import SEED, curve_figure, trend_figure
+from sectio.reports.page.parts import Finding, Parts, Picture, Table, counted
+from sectio.reports.style import series
+
+SIDES = ("left", "right")
+DETAILS = ("terms_used", "basis_used", "iterations", "reduced_chi2", "best_h", SECONDS)
+
+
+def parts(cells: Cells) -> Parts:
+    errors = {f"{name}_relative_error": _called(name) for name in ("front", *_walls(cells))}
+    errors = {metric: name for metric, name in errors.items() if metric in cells.metrics}
+    yield from _findings(cells, errors)
+    results = cells.table(*errors, *DETAILS)
+    results.insert(cells.table().shape[1], "status", cells.labels("status"))
+    yield Table("results", "Each solve. Errors are RMS against the truth, relative to its own RMS.", results)
+    if doubtful := Cells(cell for cell in cells if cell["status"].label != "solved"):
+        messages = doubtful.table(axes=cells.varying).assign(message=doubtful.labels("message"))
+        yield Table("messages", "What the solver said where the status is not “solved”.", messages)
+
+    answered, swept = cells.having("front_by_time"), [axis for axis in ("terms", "noise") if axis in cells.varying]
+    for title, lines in panels(_best_of(answered, "terms", "noise", SEED), ["method"], ["terms", "noise", SEED]):
+        named = {cell.name(["method", *swept]): cell for cell, *_ in lines.values()}
+        caption = "The front and the wall. Shading, if any, is a 95 % band."
+        yield Picture("front and wall", title, caption, partial(_history_figure, title, named))
+    for axis, other in (("terms", "noise"), ("noise", "terms")):
+        scored = cells.having(*errors)
+        if axis in scored.varying and scored.is_numeric(axis):
+            seeds = f" Seeds are averaged. {BARS}" * (SEED in scored.varying)
+            labels = {metric: f"error of the {name}" for metric, name in errors.items()}
+            for title, lines in panels(scored, [a for a in ("method", other) if a in scored.varying], [axis, SEED]):
+                draw = partial(trend_figure, title, lines, axis, labels)
+                yield Picture(f"error against {axis}", title, f"Relative RMS error against {axis}.{seeds}", draw)
+    curved = _best_of(cells.having("residual_by_h"), "noise", SEED)
+    for title, lines in panels(curved, ["terms"], ["noise", SEED]):
+        curves = {name: cell.curve("residual_by_h") for name, (cell, *_) in lines.items()}
+        draw = partial(curve_figure, title, curves, "h", "squared residual", 10)
+        yield Picture("h-curve", title, "The h-curve: the residual of the heat equation in both phases.", draw)
+
+
+def _walls(cells: Cells) -> list[str]:
+    """Those that were sought; or, if none was, both."""
+    return [side for side in SIDES if side in cells.labels("unknown_wall")] or list(SIDES)
+
+
+def _called(name: str) -> str:
+    return f"{name} wall" if name in SIDES else name
+
+
+def _best_of(cells: Cells, *axes: str) -> Cells:
+    """Of the cells that differ only in these axes, the first with the least noise and the most terms."""
+    return Cells(
+        min(group, key=lambda cell: (_setting(cell, "noise"), -_setting(cell, "terms")))
+        for group in cells.by(*cells.varying_but(*axes)).values()
+    )
+
+
+def _setting(cell: Cell, axis: str) -> float:
+    return value if isinstance(value := cell.settings.get(axis), int | float) else 0
+
+
+def _findings(cells: Cells, errors: Mapping[str, str]) -> Parts:
+    statuses = Counter(cell["status"].label for cell in cells)
+    said = ", ".join(f"{count:,} {status}" for status, count in statuses.items())
+    yield Finding(f"{counted(len(cells), 'solve')}: {said}.", caveat=set(statuses) != {"solved"})
+    for metric, name in errors.items():
+        sought = [cell for cell in cells if name == "front" or name.startswith(cell["unknown_wall"].label)]
+        if values := sorted(value for cell in sought if math.isfinite(value := cell[metric].value)):
+            spread = " to ".join(dict.fromkeys(f"{value:.2g}" for value in (values[0], values[-1])))
+            yield Finding(f"The relative error of the {name} is {spread}.")
+
+
+def _history_figure(title: str, lines: Mapping[str, Cell]) -> Figure:
+    """Where the truth is known, a last panel shows the wall's error, which the wall's own range would hide."""
+    first = next(iter(lines.values()))
+    names = ["front", *_walls(Cells(lines.values()))]
+    scored = [side for side in names[1:] if len(names) == 2 and f"true_{side}_by_time" in first.rows]
+    labels = ["front", *(f"{side} wall" for side in names[1:]), *(f"{side} wall − truth" for side in scored)]
+    with chart(title, "time", *labels, height=1.15) as stack:
+        for place, (axes, name) in enumerate(zip(stack, [*names, *scored], strict=True)):
+            for index, (label, cell) in enumerate(lines.items()):
+                _draw_history(axes, cell, name, label, index, less_truth=place >= len(names))
+            if len((truth := first.curve(f"true_{name}_by_time")).x) and place < len(names):
+                axes.plot(truth.x, truth.y, "k.", markevery=5, markersize=3, label="truth")
+            fit_scale(axes, "y", math.inf)
+        fit_scale(axes, "x", math.inf)
+    return figure_of(axes)
+
+
+def _draw_history(axes: Axes, cell: Cell, name: str, label: str, index: int, *, less_truth: bool) -> None:
+    found, truth = cell.curve(f"{name}_by_time"), cell.curve(f"true_{name}_by_time")
+    low, high = (cell.curve(f"{name}_{end}_by_time") for end in ("low", "high"))
+
+    def shown(curve: Curve) -> Curve:
+        if less_truth and len(truth.x):
+            return curve._replace(y=curve.y - np.interp(curve.x, truth.x, truth.y))
+        return curve._replace(y=np.array([float(f"{y:.7g}") for y in curve.y]))  # or rounding fills a level panel
+
+    draw_line(axes, shown(found), label, index, linewidth=1)
+    if 0 < len(low.x) == len(high.x):
+        axes.fill_between(low.x, shown(low).y, shown(high).y, color=series(index)["color"], alpha=0.2, linewidth=0)
