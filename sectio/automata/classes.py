@@ -48,7 +48,7 @@ class Structure:
         leaks = np.zeros(self.count, bool)
         leaks[self.component[self.edges.source[~self.on_cycles]]] = True
         recurrent = np.flatnonzero(self.reached & ~leaks[self.component])
-        members = groups(recurrent, self.component)
+        members = sorted(groups(recurrent, self.component), key=lambda states: states[0])
         return [
             ClosedClass(states, float(chance), stationary(transition[states][:, states]) if len(states) > 1 else _ONE)
             for states, chance in zip(members, self._absorption(members), strict=True)

@@ -7,7 +7,6 @@ The loops are plain Python for small chains and compiled for large ones.
 
 import heapq
 import math
-from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -68,11 +67,6 @@ def by_degree(matrix: Any) -> Ordered | None:
     dominant = (matrix + sparse.eye_array(matrix.shape[0]) * (2 * matrix.sum())).tocsc()
     factor = spilu(dominant, drop_tol=1, fill_factor=1, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
     return Ordered(matrix, np.argsort(factor.perm_c), MAX_WORK)
-
-
-def orders(matrix: Any) -> Iterator[Ordered]:
-    finders: tuple[Callable[[Any], Ordered | None], ...] = (banded, by_degree)
-    return filter(None, (find(matrix) for find in finders))
 
 
 def _eliminate(

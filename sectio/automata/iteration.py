@@ -22,7 +22,7 @@ def mean_by_iteration(transition: Any, values: Vector, tolerance: float = TOLERA
     return _squeeze(lambda v: transition @ v, values, lambda v: (v.min(), v.max()), tolerance)
 
 
-def radius_by_iteration(matrix: Any) -> float | None:
+def radius_by_iteration(matrix: Any, start: Vector | None = None) -> float | None:
     scale = matrix.sum() / matrix.shape[0]
 
     def bounds(v: Vector) -> tuple[float, float]:
@@ -30,7 +30,19 @@ def radius_by_iteration(matrix: Any) -> float | None:
         ratios = (matrix @ v) / np.maximum(v, 1e-300)
         return ratios.min(), ratios.max()
 
-    return _squeeze(lambda v: matrix @ v / scale, np.ones(matrix.shape[0]), bounds, TOLERANCE / 100, grace=10)
+    vector = np.ones(matrix.shape[0]) if start is None else start
+    return _squeeze(lambda v: matrix @ v / scale, vector, bounds, TOLERANCE, grace=10)
+
+
+def radius_by_krylov(matrix: Any) -> float | None:
+    """Arnoldi's method tells apart parts whose radii are close. Its vector is only a start for the bounds."""
+    from scipy.sparse.linalg import ArpackError, eigs
+
+    try:
+        vector = eigs(matrix, 1, which="LR", v0=np.ones(matrix.shape[0]), maxiter=50)[1]
+    except ArpackError:
+        return None
+    return radius_by_iteration(matrix, np.abs(vector[:, 0]) + 1e-300)
 
 
 def stationary_by_iteration(transition: Any) -> Vector | None:

@@ -22,7 +22,7 @@ from sectio.automata import elimination
 from sectio.automata.classes import ALWAYS_ELIMINATED, ClosedClass, Structure, groups
 from sectio.automata.cycles import best_cycle
 from sectio.automata.edges import Edges, Vector
-from sectio.automata.iteration import mean_by_iteration, radius_by_iteration
+from sectio.automata.iteration import mean_by_iteration, radius_by_iteration, radius_by_krylov
 from sectio.inputs.errors import NoAnswerError
 
 Means = list[tuple[float, float, float]]  # for each closed class: its chance, the mean of a quantity, the mean cost
@@ -102,15 +102,21 @@ def _parts(structure: Structure) -> Iterator[tuple[Edges, Any, bool]]:
 
 
 def _radius(edges: Edges, component: Any, large: bool) -> float:
-    if large and (radius := radius_by_iteration(edges.matrix(edges.probability * edges.reduction))) is not None:
+    plain = edges.matrix(edges.probability * edges.reduction)
+    if large and (radius := radius_by_iteration(plain)) is not None:
         return radius
     # A similarity that brings no entry above the best cycle's mean keeps products along long paths from overflowing.
     logs = np.log(edges.probability) + np.log(edges.reduction)
     cycle = best_cycle(edges, logs, component)
-    matrix = edges.matrix(np.exp(logs + cycle.bias[edges.target] - cycle.bias[edges.source] - cycle.gain))
-    for ordered in elimination.orders(matrix):
-        if (radius := _bisect(ordered, 1.0, float(matrix.sum(axis=1).max()))) is not None:
-            return min(radius * math.exp(cycle.gain), 1.0)
+    scaled = edges.matrix(np.exp(logs + cycle.bias[edges.target] - cycle.bias[edges.source] - cycle.gain))
+
+    def by_elimination(order: elimination.Ordered | None) -> float | None:
+        radius = order and _bisect(order, 1.0, float(scaled.sum(axis=1).max()))
+        return radius and min(radius * math.exp(cycle.gain), 1.0)
+
+    radius = by_elimination(elimination.banded(scaled)) or (radius_by_krylov(plain) if large else None)
+    if radius := radius or by_elimination(elimination.by_degree(scaled)):
+        return radius
     raise NoAnswerError(
         f"expected_rate: a class of {edges.size:,} states is too entangled to eliminate, and iteration has not "
         "converged on it. It lies between typical_rate and worst_rate."

@@ -156,4 +156,5 @@ def _report(search: Search, as_json: bool, *, history: bool = False) -> None:
         value = "" if math.isnan(result.fun) else f", value {result.fun!r}"
         say(f"best     {result.x!r}{value}, of {result.nfev} tried")
     if not search.done:
-        say(f"next     {', '.join(_spelt(search, x) for x in search.ask())}")
+        rival = "" if search.leader in (None, result.x) else f" (--better is against {search.leader!r})"
+        say(f"next     {', '.join(_spelt(search, x) for x in search.ask())}{rival}")

@@ -64,13 +64,9 @@ class Orbit:
         self.stages = [self.start]
         self.closed = False
         self.restarts = False
+        self.width = self.start.cost  # the most points in one step
         self._positions = Positions()
         self._known: dict[Bracket, Stage] = {}
-
-    @property
-    def width(self) -> int:
-        """The most points in one step."""
-        return max(stage.cost for stage in self.stages)
 
     def after(self, stage: Stage, rank: int) -> Stage:
         """The stage after the `rank`-th point from the left has won. It is `start` on a restart and at the horizon."""
@@ -135,6 +131,7 @@ class Orbit:
             self.restarts = True
             return self.start
         self.stages.append(Stage(bracket, step, len(self.stages)))
+        self.width = max(self.width, len(step.points))
         return self.stages[-1]
 
     def _snapped(self, value: Any) -> Any:
@@ -166,7 +163,7 @@ class Table:
             for target in filter(None, targets) if method.horizon else ():
                 later = orbit.stages[target]
                 later.bracket = later.bracket._replace(trials=stage.bracket.trials + stage.cost)
-        orbit.closed = True
+        orbit.closed, orbit.width = True, max(map(len, self.points))
         orbit.restarts = method.horizon is None and any(0 in targets for targets in self.following)
         return orbit
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sectio.inputs.errors import InputError
+from sectio.inputs.files import read_bytes
 from sectio.inputs.writing import PathLike
 from sectio.solvers.catalogue import MethodLike, get_method
 from sectio.solvers.result import SearchResult, result_of
@@ -73,6 +74,11 @@ class Search:
         return self._search.low, self._search.high
 
     @property
+    def leader(self) -> float | None:
+        """The point that `better` compares the next result with: the best so far. None for the first of a start."""
+        return self._search.leader
+
+    @property
     def done(self) -> bool:
         return not self._search.pending
 
@@ -91,7 +97,7 @@ class Search:
         return self._search.pending[:]
 
     def tell(self, x: float, value: float | None = None, *, better: bool | None = None) -> None:
-        """Give the result at `x`: its value, or only whether it was `better` than the best point so far.
+        """Give the result at `x`: its value, or only whether it was `better` than the `leader`.
 
         `x` is the setting that was really run. It stands in for the nearest point that was asked for.
         """
@@ -146,6 +152,7 @@ class Search:
     @contextlib.contextmanager
     def editing(cls, path: PathLike, method: MethodLike | None = None) -> Iterator[Search]:
         """Load, yield and save under a lock, so that two programs at once lose no result."""
+        read_bytes(path)  # so that a mistyped name gets its error, and no lock file
         with locked(path):
             search = cls.load(path, method)
             yield search
@@ -172,7 +179,7 @@ class Search:
                 f"x = {point!r} is outside the bracket [{search.low:.10g}, {search.high:.10g}]. Try {asked}."
             )
         if point in search.scores:
-            raise InputError(f"x = {point!r} has a result already. Undo that one, or use a finer setting.")
+            raise InputError(f"x = {point!r} has a result already. Run the next setting beside it, or undo that one.")
         return point
 
     def _score(self, told: Told) -> float:

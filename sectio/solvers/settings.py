@@ -27,7 +27,7 @@ class Settings:
 
     def begin(self) -> Narrowing:
         low, high, warp = self.low, self.high, None
-        if not self.xtol >= 0:
+        if not (isinstance(self.xtol, numbers.Real) and self.xtol >= 0):
             raise InputError(f"xtol is {self.xtol!r}. Give the bracket length to stop at, 0 or more.")
         if self.prior is not None or self.guard_rail or self.warp != "density":
             from sectio.solvers.warp import warp_for

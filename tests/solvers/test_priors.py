@@ -1,0 +1,86 @@
+import math
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from sectio import InputError, maximize
+from sectio.solvers.catalogue import BUILT_IN
+
+TRIANGLE = [[0, 0], [0.5, 1], [1, 0]]
+
+
+def tent(peak):
+    return lambda x: -abs(x - peak)
+
+
+@pytest.mark.parametrize(
+    "prior",
+    ["triangular", "triang(1/2)", stats.triang(0.5), TRIANGLE, dict(TRIANGLE), pd.Series(dict(TRIANGLE))],
+    ids=lambda prior: type(prior).__name__,
+)
+@pytest.mark.parametrize(
+    ("method", "points"), [("golden", [0.437016, 0.562984, 0.343561]), ("malenge", [0.408248, 0.591752, 0.288675])]
+)
+def test_the_first_points_under_the_triangular_prior(prior, method, points):
+    history = maximize(tent(0.1), (0, 1), method, prior=prior, maxfev=3).history
+    assert history["x"].tolist() == pytest.approx(points, abs=1e-6)
+
+
+def test_a_prior_from_a_spreadsheet(tmp_path):
+    (tmp_path / "prior.csv").write_text("Weight;X\r\n0;0\r\n100%;0,5\r\n0;1\r\n", encoding="utf-8-sig")
+    assert maximize(tent(0.1), (0, 1), prior=tmp_path / "prior.csv", maxfev=1).x == pytest.approx(0.437016, abs=1e-6)
+
+
+def test_a_list_of_weights_is_a_histogram():
+    assert maximize(tent(1), (0, 4), "berman", prior=[1, 3], maxfev=1).x == pytest.approx(2 + 2 / 3)
+
+
+@pytest.mark.parametrize("method", BUILT_IN)
+@pytest.mark.parametrize("prior", [stats.norm(0.9, 0.002), [0, 1, 0, 0, 5]], ids=["narrow", "with holes"])
+@settings(max_examples=4)
+@given(peak=st.floats(0, 1), warp=st.sampled_from(["density", "sqrt"]))
+def test_a_wrong_prior_costs_trials_but_not_the_peak(method, prior, peak, warp):
+    result = maximize(tent(peak), (0, 1), method, prior=prior, warp=warp, xtol=1e-3)
+    assert result.success
+    assert result.bracket[0] <= peak <= result.bracket[1]
+    assert result.history["x"].between(0, 1).all()
+
+
+@pytest.mark.parametrize("peak", [0.3, -7, 45, -1e6])
+def test_a_prior_stands_in_for_bounds_even_far_out(peak):
+    assert maximize(tent(peak), None, prior=stats.norm(), xtol=1e-6).x == pytest.approx(peak, abs=1e-6)
+
+
+@pytest.mark.parametrize(("outside", "most"), [(-0.3, 16), (0.02, 17), (0.1, 18), (0.5, 27)])
+def test_the_guard_rail_leaves_a_wrong_interval_cheaply(outside, most):
+    for peak in (1 + outside, -outside):
+        result = maximize(tent(peak), (0, 1), xtol=1e-3, guard_rail=True)
+        assert abs(result.x - peak) < 1e-3
+        assert result.nfev <= most
+
+
+def test_the_guard_rails_cost_grows_as_the_logarithm_of_the_distance():
+    near, far = (maximize(tent(peak), (0, 1), xtol=1e-3, guard_rail=True).nfev for peak in (1e3, 1e6))
+    assert far < 2 * near
+
+
+@pytest.mark.parametrize(
+    ("prior", "cause"),
+    [
+        (stats.beta, "Freeze it"),
+        (stats.poisson(3), "discrete"),
+        (stats.norm(0, -1), "parameters"),
+        ([1, -1], "negative"),
+        ([1, math.nan], "not a number"),
+        ([0, 0], "no mass"),
+        ([[2, 1], [3, 1]], "no mass"),
+        ("nrom(0, 1)", "unknown prior"),
+        ("beta(2)", r"beta\(a, b"),
+    ],
+)
+def test_a_bad_prior(prior, cause):
+    with pytest.raises(InputError, match=cause):
+        maximize(tent(0.5), (0, 1), prior=prior)
