@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from sectio.lp.cholesky import SMALL
+from sectio.lp.cholesky import SMALL, factor_sizes
 from sectio.lp.iterate import Iterate, Method
 from sectio.lp.program import Program, Vector
 
 HUGE = 1e6
 JUMP = 1e4
+LARGE = 2e5  # entries of a factor
 
 
 def attempts(program: Program, method: Method) -> Iterator[Iterate]:
@@ -43,14 +44,22 @@ def without_huge_bounds(program: Program) -> Program:
 
 
 def either_side(program: Program, method: Method) -> Iterator[Iterate]:
-    """A tall program has a small dual, which goes first. Where one side stalls, the other often does not."""
+    """A dual that is smaller or far sparser goes first. Where one side stalls, the other often does not."""
     m, n = program.A.shape
-    dual_first = m > max(2 * n, SMALL)
+    dual_first = m > max(2 * n, SMALL) or _dual_is_sparser(program)
     if dual_first:
         yield from on_dual(program, method)
     yield from method(program)
     if not dual_first and m and n < max(3 * m, 10 * SMALL):
         yield from on_dual(program, method)
+
+
+def _dual_is_sparser(program: Program) -> bool:
+    """A program may be tall but for its slacks, which cause no fill on either side."""
+    m, n = program.A.shape
+    lengths = np.bincount(program.A.indices, minlength=n)
+    others = np.count_nonzero(lengths > 1)
+    return bool(m > 2 * others and factor_sizes(lengths, m).min() > max(LARGE, others**2 / 2 + program.A.nnz))
 
 
 def on_dual(program: Program, method: Method) -> Iterator[Iterate]:

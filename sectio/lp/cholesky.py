@@ -66,10 +66,15 @@ def dense_columns(A: Matrix) -> Indices:
     if m < SMALL or lengths.max() < 50:
         return np.arange(0)
     longest = np.argsort(-lengths, kind="stable")
-    fill = np.minimum(np.cumsum(lengths[longest[::-1]] ** 2 / 2)[::-1], m * m / 2)
-    size = np.r_[fill, 0] + m * np.arange(lengths.size + 1)
+    size = factor_sizes(lengths, m)
     count = size.argmin()
     return np.sort(longest[: count if 4 * size[count] < size[0] else 0])
+
+
+def factor_sizes(lengths: Vector | Indices, m: int) -> Vector:
+    """Rough sizes of the factor for m rows and columns of these lengths, with the 0, 1, 2, … longest set apart."""
+    fill = np.minimum(np.cumsum(np.sort(lengths).astype(float) ** 2 / 2)[::-1], m * m / 2)
+    return np.asarray(np.append(fill, 0) + m * np.arange(lengths.size + 1))
 
 
 def _with_columns(below: Matrix, pivots: Vector, order: Indices, columns: Vector) -> Solve:

@@ -3,6 +3,8 @@
 The point nearest to v with A W d = r is d = v + W Aᵀ u, where (A W² Aᵀ) u = r − A W v.
 """
 
+from copy import copy
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
@@ -24,6 +26,12 @@ class Projector:
         self.A, self.transposed = A.tocsr(), A.T
         self.squares = sparse.csr_array((self.A.data**2, self.A.indices, self.A.indptr), shape=A.shape)
         self.cholesky = Cholesky(A) if kind == "cholesky" and A.shape[0] else None
+
+    def twin(self) -> "Projector":
+        """One for other weights, which shares the tables. To be made before the first `weigh`."""
+        twin = copy(self)
+        twin.cholesky = copy(self.cholesky)
+        return twin
 
     @property
     def factor_is_costly(self) -> bool:

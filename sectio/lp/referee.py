@@ -15,6 +15,7 @@ from sectio.lp.optimality import Optimality, Residuals
 from sectio.lp.program import Program, Vector
 
 DIVERGING = 1e6  # natural units, beyond which an iterate may be a certificate
+NEARLY = 1e-4  # the error of a point that only rounding keeps from being optimal
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ class Referee:
         status = self._follow(method(least_violation(self.program)), self._seek_feasibility, "feasibility")
         if status == "feasible":
             found = self.certificate is not None
+            if not found and self.best_error < NEARLY and self.best.residuals.dual <= self.limits.aim:
+                return "stalled"  # the multipliers bound the objective, so there is no ray to seek
             status = "ray" if found else self._follow(method(steepest_ray(self.program)), self._seek_ray, "ray")
         if status == "ray":
             self.best = self.feasible

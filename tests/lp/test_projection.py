@@ -67,6 +67,16 @@ def test_dense_fronts_cope_with_dependent_rows_and_a_degenerate_optimum(method):
     assert result.fun == pytest.approx(c @ x, rel=1e-7)
 
 
+def test_many_long_columns_are_avoided_through_the_dual():
+    random, (m, n) = np.random.default_rng(4), (1500, 300)
+    A = sparse.hstack([sparse.random_array((m, n), density=0.035, rng=random), sparse.eye_array(m)])
+    x = random.uniform(1, 2, m + n) * (random.random(m + n) < 0.85)
+    c = A.T @ random.standard_normal(m) + (x == 0)
+    result = lp.solve(c, A_eq=A, b_eq=A @ x)
+    assert set(result.phases) == {"dual"}
+    assert result.fun == pytest.approx(c @ x, rel=1e-7)
+
+
 def test_only_the_dense_columns_are_set_apart():
     assert dense_columns(banded(250, dense=3)).tolist() == [503, 504, 505]
     assert dense_columns(banded(250)).size == 0

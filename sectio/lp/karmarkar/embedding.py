@@ -25,6 +25,7 @@ KAPPA, THETA, TAU = -3, -2, -1
 # to rounding, so the large ones, which hardly move any more, are given less weight.
 SPREAD = 3e6
 DUAL_ACCURACY = 1e-8  # an error there makes the direction less steep, but never infeasible
+PATIENCE = 25  # steps all the way to the boundary, or as many more short ones, in which θ must halve
 
 
 def primal_dual(program: Program, rule: StepRule, projection: str, phase: str = "main") -> Iterator[Iterate]:
@@ -37,12 +38,14 @@ class Embedding:
 
     def __init__(self, form: StandardForm, projection: str) -> None:
         self.A, self.b, self.c = form.A, form.b, form.c
-        self.primal, self.dual = Projector(form.A, projection), Projector(form.A, projection)
+        self.primal = Projector(form.A, projection)
+        self.dual = self.primal.twin()
         self.m, n = form.A.shape
         self.point = np.concatenate([np.zeros(self.m), np.ones(2 * n + 3)])
         self.y, self.x, self.s = np.split(self.point[:KAPPA], [self.m, self.m + n])  # views
         self.positive = self.point[self.m :]
         self.d: Vector = np.zeros(self.point.size)
+        self.milestone, self.effort = 1.0, 0.0  # θ when it last halved, and the steps since
 
     def direction(self) -> Vector:
         """Project with τ held still, where the subspace falls into orthogonal parts; then add the point's own ray."""
@@ -85,9 +88,12 @@ class Embedding:
         self.y += alpha * self.d[: self.m]
         self.positive *= 1 + alpha * self.d[self.m :]
         self.point /= self.positive.mean()
+        self.effort -= alpha * self.d[self.m :].min()
+        if self.point[THETA] < self.milestone / 2:
+            self.milestone, self.effort = self.point[THETA], 0.0
 
     def spent(self) -> bool:
-        return bool(self.point[THETA] < 1e-20)
+        return bool(self.point[THETA] < 1e-20 or self.effort > PATIENCE)
 
     def _dot(self, u: Vector, v: Vector) -> float:
         return u[self.m :] @ v[self.m :]  # type: ignore[return-value]
