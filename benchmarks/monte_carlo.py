@@ -17,7 +17,7 @@ import numpy as np
 from scipy.optimize.elementwise import find_minimum
 
 import sectio
-from sectio.analysis import kernel
+from sectio.analysis import blocks, duels
 
 TRIALS, TURNS, BLOCK = 30, 7, 10_000
 SHARE = (3 - 5**0.5) / 2
@@ -106,8 +106,8 @@ def main():
     for name, rate in best.items():
         print(f"{name:32} {rate / 1e6:16.1f} {rate / best['NumPy, golden']:13.1f}")
     print(f"\ntwo workers: {best['golden, two workers'] / best['golden']:.2f} times one")
-    print(f"one point a step: {vector_share(kernel.run_duels)}")
-    print(f"any rule: {vector_share(kernel.run_steps())}")
+    print(f"one point a step: {vector_share(duels.loop())}")
+    print(f"several points a step: {vector_share(blocks.loop())}")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sectio.analysis.floats import exponent_of, power_of_two, rough_log2
+from sectio.analysis.floats import U64, exponent_of, power_of_two, rough_log2
 from sectio.analysis.randomness import advanced, fraction, hashed
 from sectio.solvers.batch import LANES
 from sectio.solvers.compiling import inlined
@@ -27,7 +27,8 @@ _FLOATS = ("peak", "length", "exponent", "top", "left_power", "right_power", "lo
 _SCRATCH = ("left", "winner", "right", "height")
 _HALF_WAY = ("half_length", "half_exponent")
 _WHOLE = ("stage", "used", "half_used", "steps", "cost", "rank")
-_KINDS = dict.fromkeys(_FLOATS + _SCRATCH + _HALF_WAY, "f8") | dict.fromkeys(_WHOLE, "i8") | {"tosses": "u8"}
+_OTHERS = {"tosses": "u8", "duellists": "c16"}
+_KINDS = dict.fromkeys(_FLOATS + _SCRATCH + _HALF_WAY, "f8") | dict.fromkeys(_WHOLE, "i8") | _OTHERS
 RUNS = np.dtype([(name, kind, LANES) for name, kind in _KINDS.items()])
 
 
@@ -62,6 +63,12 @@ def height(family: int, run: Any, i: int, position: float) -> float:
         lowered = (offset > 0) == (np.int64(run.tosses[i]) < 0)
         return -abs(offset) - (run.length[i] if lowered else 0.0)  # type: ignore[no-any-return]
     return -abs(offset)  # type: ignore[no-any-return]
+
+
+@inlined
+def toss(run: Any, i: int) -> None:
+    """The top bit is the coin. Turning the word brings up the next, and `rescale` draws a new word in good time."""
+    run.tosses[i] = (run.tosses[i] << U64(1)) | (run.tosses[i] >> U64(63))
 
 
 @inlined

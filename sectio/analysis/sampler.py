@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from sectio.analysis import kernel
+from sectio.analysis import blocks, duels
 from sectio.analysis.families import Family, Values
 from sectio.analysis.lanes import PEAK, SKEWED
+from sectio.analysis.passes import Batch, no_rule
 from sectio.analysis.randomness import key_of, uniforms
 from sectio.analysis.tally import Tally, empty_tally
 from sectio.automata.edges import Vector
@@ -104,19 +105,19 @@ class Sampler:
             return
         trials = min(self.trials, self.method.horizon or math.inf)
         family = SKEWED if self.family.compiled is None else self.family.compiled
-        batch = kernel.Batch(key_of(self.seed), first, runs, family, int(trials), self.method.margin)
+        best_alone = self.rule is not None and self.rule.best_alone
+        batch = Batch(key_of(self.seed), first, runs, family, int(trials), self.method.margin, best_alone)
         if self.family.compiled is None or self.belief or self.peaks or not self._run_compiled(batch, tally):
             stepwise.run(self, batch, tally)
 
-    def _run_compiled(self, batch: kernel.Batch, tally: Tally) -> bool:
-        if self.rule is None and self.orbit.width == 1:
-            kernel.run_duels(kernel.duel_table(self.steps), batch, tally)
-            return True
+    def _run_compiled(self, batch: Batch, tally: Tally) -> bool:
         if self.rule is not None and self.rule.why_not_compiled:
             return False
-        propose = kernel.no_rule() if self.rule is None else self.rule.propose
+        propose = no_rule() if self.rule is None else self.rule.propose
+        single = self.orbit.width == 1
+        loop, table = (duels.loop(), duels.table_of(self.steps)) if single else (blocks.loop(), self.steps)
         try:
-            if kernel.run_steps()(self.steps, propose, self.opening, batch, tally):
+            if loop(table, propose, self.opening, batch, tally):
                 return True
         except Exception:
             if self.rule is None:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sectio.analysis import kernel
+from sectio.analysis.blocks import begin_blocks, look_up_blocks, measure_blocks, step_blocks
 from sectio.analysis.lanes import RUNS
+from sectio.analysis.passes import Batch
 from sectio.analysis.tally import Tally, count_blocks
 from sectio.automata.edges import Vector
 from sectio.inputs.errors import NoAnswerError
@@ -48,11 +49,11 @@ class Ruler:
         return offset
 
 
-def run(sampler: Sampler, batch: kernel.Batch, tally: Tally) -> None:
+def run(sampler: Sampler, batch: Batch, tally: Tally) -> None:
     blocks, width, rule = -(-batch.runs // LANES), sampler.orbit.width, sampler.rule
     runs, pictures = np.zeros(blocks, RUNS), np.zeros(blocks, PICTURES)
     points, heights = np.empty((2, blocks, width, LANES))
-    kernel.begin_blocks(runs, pictures, sampler.opening, batch)
+    begin_blocks(runs, pictures, sampler.opening, batch)
     values, peaks = sampler.functions(batch.first, blocks * LANES)
     ruler = Ruler(sampler.belief, peaks)
     runs["peak"] = ruler.places.reshape(blocks, LANES) + batch.margin
@@ -65,15 +66,15 @@ def run(sampler: Sampler, batch: kernel.Batch, tally: Tally) -> None:
             if rule is not None and runs["used"].any():
                 rule.propose_or_explain(pictures, points)
             else:
-                kernel.look_up_blocks(runs, pictures, points, sampler.steps)
+                look_up_blocks(runs, pictures, points, sampler.steps)
             if by_kernel or values is None:
-                kernel.measure_blocks(batch.family, runs, pictures, points, heights)
+                measure_blocks(batch.family, runs, pictures, points, heights)
             else:
                 for j in range(width):
                     offsets = ruler.offset(_from_peak(runs, points[:, j], sampler))
                     heights[:, j] = values(offsets, slice(None)).reshape(blocks, LANES)
             rounds += 1
-            unfinished = kernel.step_blocks(runs, pictures, points, heights, sampler.steps, bool(rule), limit, rounds)
+            unfinished = step_blocks(runs, pictures, points, heights, sampler.steps, bool(rule), limit, rounds)
     (runs["half_length"], runs["half_exponent"]), runs["half_used"] = half_way
     runs["length"], runs["exponent"], runs["peak"] = _on_interval(runs, ruler)
     count_blocks(runs, batch.runs, tally)

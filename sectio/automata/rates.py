@@ -111,7 +111,7 @@ def _radius(edges: Edges, component: Any, large: bool) -> float:
     scaled = edges.matrix(np.exp(logs + cycle.bias[edges.target] - cycle.bias[edges.source] - cycle.gain))
 
     def by_elimination(order: elimination.Ordered | None) -> float | None:
-        radius = order and _bisect(order, 1.0, float(scaled.sum(axis=1).max()))
+        radius = None if order is None else _bisect(order, 1.0, float(scaled.sum(axis=1).max()))
         return radius and min(radius * math.exp(cycle.gain), 1.0)
 
     radius = by_elimination(elimination.banded(scaled)) or (radius_by_krylov(plain) if large else None)

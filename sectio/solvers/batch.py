@@ -50,6 +50,7 @@ class BatchRule:
         self._memory_type = next((t for t in (int, float) if all(isinstance(m, t | int) for m in memories)), None)
         self._memories: dict[Any, float] = {}  # a number for each memory that is not one
         self.why_not_compiled: str | None = None
+        self.best_alone = False  # True if it reads no other field of a bracket
         self.propose: Callable[[Any, Any], None] = self.interpret
         try:
             if compiling:
@@ -77,9 +78,8 @@ class BatchRule:
             blocks[field] = np.resize(rows[field], blocks[field].shape)
         points = np.empty((len(blocks), self.width, LANES))
         self.propose_or_explain(blocks, points)
-        return points.transpose(0, 2, 1).reshape(-1, self.width)[: len(rows)], blocks["next_memory"].ravel()[
-            : len(rows)
-        ]
+        by_row, memories = points.transpose(0, 2, 1).reshape(-1, self.width), blocks["next_memory"].ravel()
+        return by_row[: len(rows)], memories[: len(rows)]
 
     def propose_or_explain(self, pictures: Any, points: Any) -> None:
         """Where the compiled rule fails, the rule is run in Python, which says what is wrong and in which state."""
@@ -117,9 +117,8 @@ class BatchRule:
         step = answer if isinstance(answer, Step) else self._start.step
         if len(step.points) > self.width:
             raise self.method.fault(b, f"gave more than {self.width} points, its most until then. Keep to that.")
-        return [step is not answer, self._number(step.memory), *step.points] + [math.nan] * (
-            self.width - len(step.points)
-        )
+        padding = [math.nan] * (self.width - len(step.points))
+        return [step is not answer, self._number(step.memory), *step.points, *padding]
 
     def _number(self, memory: Any) -> float:
         return self._memories.setdefault(memory, len(self._memories)) if self._memory_type is None else float(memory)
@@ -127,7 +126,9 @@ class BatchRule:
     def _compile(self) -> Any:
         if self._memory_type is None:
             raise TypeError("its memory is not a single number")
-        rule, parameters, width = with_helpers(self.method.rule), tuple(self.method.parameters.values()), self.width
+        (rule, names), parameters = with_helpers(self.method.rule), tuple(self.method.parameters.values())
+        # The orbit has seen some states only, so the rule's text is asked too.
+        width, self.best_alone = self.width, names.union(self._reads).isdisjoint(Bracket._fields[1:])
         as_memory = numba.int64 if self._memory_type is int else numba.float64
 
         def propose(pictures: Any, points: Any) -> None:

@@ -38,8 +38,8 @@ def for_size(function: Callable[..., Any], size: int) -> Callable[..., Any]:
     return function if size < WORTH_COMPILING else _compiled_once(function)
 
 
-def with_helpers(function: Any) -> Any:
-    """Compile a rule together with the plain functions that it calls, as they all are now."""
+def with_helpers(function: Any) -> tuple[Any, frozenset[str]]:
+    """Compile a rule together with the plain functions that it calls, as they all are now; and give all their names."""
     import numba
 
     done: dict[Any, Any] = {}
@@ -55,7 +55,7 @@ def with_helpers(function: Any) -> Any:
             done[value] = numba.njit(copy, error_model="numpy", boundscheck=True, forceinline=True)
         return done[value]
 
-    return convert(function)
+    return convert(function), frozenset[str]().union(*(_names_in(plain.__code__) for plain in done))
 
 
 @functools.cache

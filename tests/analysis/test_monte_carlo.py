@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 import sectio
 from sectio import InputError, Notice, Step, analyze, compare, simulate
+from sectio.analysis.families import Family
+from sectio.analysis.monte_carlo import plan
 from sectio.solvers.catalogue import BUILT_IN
 from tests.rules import GOLDEN, from_recipe, halve, recipes, reflect
 
@@ -130,3 +132,14 @@ def test_a_fault_deep_in_a_compiled_rule_is_named_with_its_state():
 def test_bad_settings(options, cause):
     with pytest.raises(InputError, match=cause):
         simulate("golden", **options)
+
+
+@pytest.mark.parametrize("lean", [0, 0.01])
+def test_a_compiled_rule_that_never_closes_does_what_a_real_search_does(lean):
+    def plain(b):
+        return b.best + 0.1 if b.best < 0.5 else b.best - 0.13
+
+    rule = sectio.method(first=0.45)((lambda b: plain(b) + lean * (b.moved + b.denser / 99)) if lean else plain)
+    peaks = plan(rule, Family("symmetric"), 12, 50, 0).functions(0, 50)[1]
+    brackets = [sectio.maximize(lambda x, p: -abs(x - p), (0, 1), rule, args=p, maxfev=12).bracket for p in peaks]
+    assert simulate(rule, "symmetric", trials=12, runs=50).mean_length == pytest.approx(np.diff(brackets).mean())
