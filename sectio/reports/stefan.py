@@ -39,8 +39,9 @@ def figures(result: Result) -> dict[str, Figure]:
     history, readings, found = result.history.sort_values("time"), result.readings, {}
     if history.time.nunique() > 1:
         found["field"] = _panels(partial(draw_field, field=result.temperatures, history=history))
-        found["front"] = _panels(partial(draw_front, history=history))
-        found["walls"] = _panels(*(partial(draw_wall, history=history, side=side) for side in ("left", "right")))
+        found["front"] = _panels(partial(draw_front, history=history), *_widths(history, "front"))
+        walls = (partial(draw_wall, history=history, side=side) for side in ("left", "right"))
+        found["walls"] = _panels(*walls, *_widths(history, "left", "right"))
         found["fluxes"] = _panels(partial(draw_fluxes, history=history))
     if len(readings):
         found["readings"] = _panels(
@@ -56,11 +57,14 @@ def figures(result: Result) -> dict[str, Figure]:
 def draw_field(axes: Axes, field: pd.DataFrame, history: pd.DataFrame) -> None:
     """Temperature over time and depth, with the front on it."""
     grid = field.pivot_table(index="x", columns="time", values="temperature")
-    filled = axes.contourf(grid.columns, grid.index, grid.to_numpy(), levels=20)
+    # Round levels would fall on a uniform initial temperature, and draw its rounding errors as blotches.
+    low, high = field.temperature.min(), field.temperature.max()
+    levels = np.linspace(low, high, 24) if high - low > 1e-9 * abs(high) else [low - 1, high + 1]
+    filled = axes.contourf(grid.columns, grid.index, grid.to_numpy(), levels=levels)
     filled.set_edgecolor("face")  # or vector files show seams between the levels
     outline = [withStroke(linewidth=2.6, foreground="black")]
     axes.plot(history.time, history.front, color="white", path_effects=outline, label="front")
-    axes.figure.colorbar(filled, ax=axes, label="temperature")
+    axes.figure.colorbar(filled, ax=axes, label="temperature", ticks=MaxNLocator(6))
     axes.set(xlabel="time", ylabel="distance from the left wall")
     axes.grid(False)
     high = history.front.iloc[0] > field.x.max() / 2
@@ -133,6 +137,17 @@ def draw_residual_curve(axes: Axes, curve: pd.DataFrame) -> None:
     axes.legend()
 
 
+def _widths(history: pd.DataFrame, *names: str) -> list[Callable[[Axes], None]]:
+    """A panel for each band, about zero: at the scale of the curve it is often thinner than the line."""
+
+    def draw(axes: Axes, name: str) -> None:
+        low, high = (history[f"{name}_{edge}"] - history[name] for edge in ("low", "high"))
+        axes.fill_between(history.time, low, high, color=COLOURS[0], alpha=0.25, linewidth=0)
+        axes.set(xlabel="time", ylabel=f"band about the {name if name == 'front' else f'{name} wall'}")
+
+    return [partial(draw, name=name) for name in names if f"{name}_low" in history]
+
+
 def _with_band(axes: Axes, history: pd.DataFrame, name: str) -> None:
     axes.plot(history.time, history[name], label="fitted", linewidth=1, **series(0))
     if f"{name}_low" in history:
@@ -159,4 +174,5 @@ def _panels(*drawings: Callable[[Axes], None]) -> Figure:
         for draw, axes in zip(drawings, figure.subplots(len(drawings), sharex=True, squeeze=False)[:, 0], strict=True):
             draw(axes)
             axes.label_outer()
+        figure.align_ylabels()
     return figure

@@ -12,6 +12,7 @@ from sectio.inputs.errors import InputError
 
 Array = NDArray[np.floating[Any]]
 Curve = Callable[[Any], Any]  # floats to a float, arrays to an array
+CLOSE_LOOK = 2001  # points
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Pointwise:
     def __call__(self, at: Any) -> Any:
         if isinstance(at, numbers.Real):
             return float(self.function(at))
-        return np.reshape([float(self.function(point)) for point in np.ravel(at)], np.shape(at))
+        return np.array([self.function(point) for point in np.ravel(at)], dtype=float).reshape(np.shape(at))
 
 
 ZERO = Constant(0.0)
@@ -53,14 +54,24 @@ def corners(curve: Curve) -> Array:
     return curve.points if isinstance(curve, Tabulated) else np.empty(0)
 
 
-def survey(curve: Curve, start: float, end: float) -> Array:
+def spikes(curve: Curve, end: float) -> Array:
+    """Where a formula or a function bends so sharply that an integrator might step over it."""
+    if isinstance(curve, Tabulated):
+        return np.empty(0)
+    values = curve(points := np.linspace(0, end, CLOSE_LOOK))
+    bends = np.abs(np.diff(values, 2))
+    sharpest = (bends[1:-1] > bends[:-2]) & (bends[1:-1] >= bends[2:])
+    return np.asarray(points[2:-2][sharpest & (bends[1:-1] > 1e-3 * np.ptp(values) + 1e-12 * np.abs(values).max())])
+
+
+def survey(curve: Curve, start: float, end: float, count: int = 201) -> Array:
     """Points close enough to show what the curve does between `start` and `end`."""
-    return np.union1d(np.linspace(start, end, 201), np.clip(corners(curve), start, end))
+    return np.union1d(np.linspace(start, end, count), np.clip(corners(curve), start, end))
 
 
 def check_finite(curve: Curve, variable: str, start: float, end: float, where: str) -> None:
     """A formula gives NaN or infinity without complaint."""
-    points = survey(curve, start, end)
+    points = survey(curve, start, end, CLOSE_LOOK)
     if not (finite := np.isfinite(curve(points))).all():
         raise InputError(
             f"{where} has no finite value at {variable} = {points[~finite][0]:g}. "

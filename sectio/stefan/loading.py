@@ -199,7 +199,7 @@ def _check_sides(problem: Problem, initial: Section) -> None:
     """Refuse a solid above the melting point, or a liquid below it."""
     noise = 0 if problem.readings is None or problem.readings.noise is None else problem.readings.noise.max()
     for key, phase, wall, warm in (("near", problem.near, 0, 1), ("far", problem.far, problem.length, -1)):
-        x = survey(phase.initial, *sorted([wall, problem.front]))
+        x = survey(phase.initial, min(wall, problem.front), max(wall, problem.front))
         liquid = warm * problem.kappa > 0
         beyond = (problem.melting_point - phase.initial(x)) * (1 if liquid else -1)
         # A rounded front, or a rounded constant in a formula, leaves a little on the wrong side near the front.

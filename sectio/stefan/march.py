@@ -13,7 +13,7 @@ from sectio.stefan.problem import Exchange, Problem, Wall
 from sectio.stefan.slab import Slab, held_nodes
 from sectio.stefan.stepping import Step, steps
 
-FEWEST_STEPS = 40  # so that a short pulse in a wall's formula is not stepped over
+FEWEST_STEPS = 40  # so that a gentle pulse in a wall's formula is not stepped over; a sharp one is a stop
 BLOCK = 4096  # points at a time, to bound the memory
 
 
@@ -69,14 +69,17 @@ class Trajectory:
         return ends[0], ends[1]
 
     def wall_fluxes(self, t: Array) -> tuple[Array, Array]:
-        """Into the slab. A wall that jumps away from the initial profile has no finite flux at t = 0."""
+        """Into the slab. At t = 0 it is NaN if the wall jumps or races away from the initial profile."""
         problem = self.slab.problem
         fluxes = self.slab.wall_fluxes(*self.nodal(t))
-        for flux, wall, u, x in zip(fluxes, self.walls, self.wall_temperatures(t), (0, problem.length), strict=True):
+        sides = fluxes, self.slab.wall_fluxes(*self.nodal(self.times()[::20])), self.walls, self.wall_temperatures(t)
+        for flux, later, wall, u, x in zip(*sides, (0, problem.length), strict=True):
             if isinstance(wall, Exchange):
                 flux[:] = wall.flux(t) + wall.transfer(t) * (wall.ambient(t) - u)
             else:
-                flux[t == 0] = _initial_flux(problem, x, wall.temperature(0.0))
+                first = _initial_flux(problem, x, wall.temperature(0.0))
+                rounding = 1e-6 * problem.span * problem.far.conductivity / problem.length
+                flux[t == 0] = first if abs(first - later[0]) <= np.abs(later).max() / 4 + rounding else np.nan
         return fluxes
 
     def doubts(self) -> list[str]:
@@ -110,11 +113,11 @@ def march(slab: Slab, walls: tuple[Wall, Wall], tolerance: float, *, stop_at_wal
         return Trajectory(slab, walls, OdeSolution([0, *(step.end for step in taken)], taken), end, ending)
 
     taken: list[Step] = []
-    state, t, stops = slab.start(), 0.0, [*problem.corners, problem.duration]
+    state, t = slab.start(), 0.0
     # A phase this far on the wrong side of the melting point can drive the front at infinite speed.
     runaway = problem.latent_heat / max(problem.near.capacity, problem.far.capacity)
     longest = problem.duration / FEWEST_STEPS
-    for step in steps(rates, jacobian, state, stops, rtol=tolerance, atol=slack, max_step=longest):
+    for step in steps(rates, jacobian, state, problem.stops, rtol=tolerance, atol=slack, max_step=longest):
         taken.append(step)
         for side, edge, outwards in (("left", 2 * slab.first, -1), ("right", slab.last, 1)):
             if stop_at_wall and outwards * state[slab.node] < outwards * edge < outwards * step.state[slab.node]:

@@ -14,7 +14,8 @@ from scipy import sparse
 from sectio import lp
 from sectio.inputs.errors import InputError, NoAnswerError, one_of
 from sectio.stefan.curves import Array
-from sectio.stefan.fit import Candidate, conclude, least_squares
+from sectio.stefan.fit import conclude
+from sectio.stefan.gauss_newton import Candidate, least_squares
 from sectio.stefan.outcome import Outcome
 from sectio.stefan.problem import Problem
 

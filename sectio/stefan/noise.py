@@ -65,7 +65,8 @@ def judge(
         notices.append(
             f"The reduced χ² is {chi2:.3g}, far above 1: the model does not explain the readings, so the answer may "
             f"be further off than any band shows. The worst sensor is the one at {worst.position:g} (RMS misfit "
-            f"{worst.rms:.3g}). Check its position, the material, the initial profiles and measured.noise."
+            f"{worst.rms:.3g}). Check its position, the material, the initial profiles and measured.noise. A wall "
+            "that jumps during the run is also fitted poorly."
         )
     if (outliers := deviations > OUTLIER * max(1, 1.4826 * deviations.median())).any():
         worst = each.loc[deviations.idxmax()]

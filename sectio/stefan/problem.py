@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from sectio.inputs.formula import Formula
-from sectio.stefan.curves import ZERO, Array, Curve, corners, survey
+from sectio.stefan.curves import ZERO, Array, Curve, corners, spikes, survey
 
 SIDES = ("left", "right")
 
@@ -101,9 +101,18 @@ class Problem:
     @cached_property
     def corners(self) -> Array:
         """The times inside the run at which a wall's table has a row."""
-        curves = [curve for wall in self.walls.values() if wall for curve in vars(wall).values()]
-        times = np.unique(np.concatenate([[], *map(corners, curves)]))
+        times = np.unique(np.concatenate([[], *map(corners, self._wall_curves)]))
         return times[(times > 0) & (times < self.duration)]
+
+    @cached_property
+    def stops(self) -> Array:
+        """The times on which an integrator must land."""
+        sharp = (spikes(curve, self.duration) for curve in self._wall_curves)
+        return np.unique(np.concatenate([self.corners, *sharp, [self.duration]]))
+
+    @property
+    def _wall_curves(self) -> list[Curve]:
+        return [curve for wall in self.walls.values() if wall for curve in vars(wall).values()]
 
     @cached_property
     def span(self) -> float:

@@ -16,10 +16,11 @@ def test_the_field_has_the_front_drawn_on_it(fitted):
 
 
 def test_only_the_fitted_wall_has_a_band(fitted):
-    left, right = figures(fitted)["walls"].axes
+    left, right, band = figures(fitted)["walls"].axes
     heights = left.collections[0].get_paths()[0].vertices[:, 1]
     assert (heights.min(), heights.max()) == (fitted.history.left_low.min(), fitted.history.left_high.max())
     assert not right.collections
+    assert band.dataLim.y1 == (fitted.history.left_high - fitted.left).max()
 
 
 def test_each_sensor_is_drawn_against_the_fit(fitted):

@@ -86,6 +86,12 @@ def test_a_wall_that_jumps_late_starts_neumanns_solution_then(neumann, wall):
     assert result.front == pytest.approx([0, 0, exact.front(1000), exact.front(4200)], rel=1e-5)
 
 
+def test_a_short_pulse_of_heat_is_not_stepped_over():
+    walls = {"left": {"flux": "500 + 2e4*exp(-((t - 3333)/5)^2)"}, "right": "insulated"}
+    result = stefan.solve(stefan.load("melting-ice", boundary=walls), tolerance=ROUGH)
+    assert heat(result, -1) - heat(result, 0) == pytest.approx(500 * 7200 + 1e5 * np.sqrt(np.pi), rel=1e-5)
+
+
 def test_a_front_that_reaches_the_right_wall_ends_the_run(neumann):
     exact = neumann("wax", 80, 53)
     result = stefan.solve(exact.problem(exact.front(2000), 3600, age=100, boundary={"right": "insulated"}))

@@ -46,12 +46,13 @@ def test_gives_the_same_bits_every_time(plain):
     assert stefan.solve("freezing-water").history.equals(plain.history)
 
 
-def test_recovers_melting_from_no_near_phase(neumann):
+def test_recovers_melting_from_no_near_phase(solve, neumann):
     exact, t = neumann("wax", 80, 30), np.linspace(0, 3600, 61)
     measured = {"sensors": read(exact.temperature, t, [0.002, 0.005, 0.01], 0.2), "noise": 0.2}
-    result = stefan.solve(exact.problem(0.05, 3600, age=0, boundary={"left": "unknown"}, measured=measured))
+    result = solve(exact.problem(0.05, 3600, age=0, boundary={"left": "unknown"}, measured=measured))
     assert result.front == pytest.approx(exact.front(result.time), rel=0.005)
     assert rms(result.left - 80) < 0.4
+    assert "initial profile is 30" in result.notices[0]
 
 
 def test_recovers_the_right_wall_beside_a_flux_wall(neumann):
@@ -128,6 +129,14 @@ def test_sensors_that_cannot_feel_the_wall_give_no_answer(solve, readings):
     changes = {"boundary": {"left": "-24 + 4*cos(pi*t/2400)", "right": "unknown"}, "domain": {"length": 0.4}}
     result = solve(water(readings, **changes))
     assert (result.status, result.success, len(result.right)) == ("undetermined", False, 0)
+
+
+def test_a_loggers_error_code_is_named_as_the_reason_for_no_answer(solve, readings):
+    spoilt = readings.copy()
+    spoilt.loc[20, "0.004"] = 9999
+    result = solve(water(spoilt))
+    assert result.status == "no fit"
+    assert "sensor at 0.004, at t = 2400" in result.notices[-1]
 
 
 def test_too_little_data_is_refused(readings):
