@@ -9,11 +9,15 @@ if TYPE_CHECKING:
     from sectio import lp, solvers, stefan
     from sectio.analysis.comparison import compare
     from sectio.analysis.monte_carlo import simulate
+    from sectio.analysis.study.kind import Kind, Row, Sample
+    from sectio.analysis.study.running import run_study
+    from sectio.analysis.study.store import read_results
     from sectio.automata.automaton import Automaton
     from sectio.automata.derivation import derive
     from sectio.automata.optimal import design
     from sectio.automata.targets import analyze
     from sectio.automata.tuning import tune
+    from sectio.reports.page import Report
     from sectio.reports.plotting import plot
     from sectio.solvers.bracket import RESTART, Bracket, Step
     from sectio.solvers.catalogue import get_method
@@ -27,9 +31,13 @@ __all__ = [
     "Automaton",
     "Bracket",
     "InputError",
+    "Kind",
     "Method",
     "NoAnswerError",
     "Notice",
+    "Report",
+    "Row",
+    "Sample",
     "Search",
     "Step",
     "analyze",
@@ -42,6 +50,8 @@ __all__ = [
     "method",
     "minimize",
     "plot",
+    "read_results",
+    "run_study",
     "save_method",
     "simulate",
     "solvers",
@@ -54,11 +64,15 @@ __getattr__ = lazy_names(
     {
         "analysis.comparison": ["compare"],
         "analysis.monte_carlo": ["simulate"],
+        "analysis.study.kind": ["Kind", "Row", "Sample"],
+        "analysis.study.running": ["run_study"],
+        "analysis.study.store": ["read_results"],
         "automata.automaton": ["Automaton"],
         "automata.derivation": ["derive"],
         "automata.optimal": ["design"],
         "automata.targets": ["analyze"],
         "automata.tuning": ["tune"],
+        "reports.page": ["Report"],
         "reports.plotting": ["plot"],
         "solvers.bracket": ["RESTART", "Bracket", "Step"],
         "solvers.catalogue": ["get_method"],

@@ -46,16 +46,17 @@ def study(
     counts = {"cells": run.cells, "computed": run.cells - run.reused, "reused": run.reused, "failed": run.failed}
     failures, page = _failures(run.table), None
     if not as_json:
-        say(", ".join(f"{count:,} {what}" for what, count in counts.items()) + f".\nTable: {out / RESULTS}")
+        say(f"Cells: {run.cells - run.reused:,} computed, {run.reused:,} reused, {run.failed:,} failed.")
+        say(f"Table: {out / RESULTS}")
     for failure in failures[:FAILURES_SHOWN]:
         place = ", ".join(f"{key} = {value}" for key, value in failure.items() if key != "error")
         remark(f"Failed ({place}): {failure['error']}")
     if len(failures) > FAILURES_SHOWN:
         remark(f"The table has the other {len(failures) - FAILURES_SHOWN:,} failures.")
     if report:
-        from sectio.reports.page import write_report
+        from sectio.reports.page import Report
 
-        page = str(write_report(out))
+        page = str(Report(out).save(out))
     if as_json:
         print_json({**counts, "failures": failures, "results": str(out / RESULTS), "report": page})
     elif page:

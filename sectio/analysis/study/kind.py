@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import abc
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
+
+Arrays = Sequence[Any]
 
 
 class Row(NamedTuple):
@@ -69,24 +71,21 @@ class Kind(abc.ABC):
 
 
 class ChunkedKind(Kind):
-    """A kind whose cells are too large for one worker. Chunks are computed anywhere, and added up in their order."""
+    """A kind whose cells are too large for one worker. Chunks are computed anywhere, and added up in their order.
+
+    A chunk, and so a total, is a sequence of NumPy arrays. The total of no chunks is None.
+    """
 
     @abc.abstractmethod
-    def chunks_needed(self, job: Any, total: Any) -> int:
-        """How many chunks the cell needs in all, judging by the total so far, which is None at first."""
+    def chunks_needed(self, job: Any, total: Arrays | None) -> int:
+        """How many chunks the cell needs in all, judging by the total so far."""
 
     @abc.abstractmethod
-    def chunk(self, job: Any, number: int) -> Any: ...
+    def chunk(self, job: Any, number: int) -> Arrays: ...
+
+    def add(self, total: Arrays, chunk: Arrays) -> Arrays:
+        return [ours + theirs for ours, theirs in zip(total, chunk, strict=True)]
 
     @abc.abstractmethod
-    def add(self, total: Any, chunk: Any) -> Any: ...
-
-    @abc.abstractmethod
-    def finish(self, job: Any, total: Any) -> Iterable[Row | Sample]: ...
-
-    def run(self, job: Any) -> Iterable[Row | Sample]:
-        total, number = None, 0
-        while number < self.chunks_needed(job, total):
-            chunk = self.chunk(job, number)
-            total, number = self.add(total, chunk) if number else chunk, number + 1
-        return self.finish(job, total)
+    def run(self, job: Any, total: Arrays | None = None) -> Iterable[Row | Sample]:
+        """Make the rows from the total."""

@@ -44,14 +44,11 @@ def csv_of(entries: Sequence[Entry]) -> str:
 
 def table_of(csv: bytes) -> pd.DataFrame:
     """An axis comes back as numbers if all of its values are, and else as text."""
-    options = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip", "index_col": False}
-    names = pd.read_csv(io.BytesIO(csv), nrows=0).columns
-    if missing := [name for name in (*LEADING, *TRAILING) if name not in names]:
+    table = pd.read_csv(io.BytesIO(csv), dtype=object, keep_default_na=False, na_values=[""], index_col=False)
+    if missing := [name for name in (*LEADING, *TRAILING) if name not in table]:
         raise ValueError(f"it has no column {missing[0]!r}")
-    table = pd.read_csv(
-        io.BytesIO(csv), dtype={name: float if name in NUMBERS else object for name in names}, **options
-    )
-    for name in names.difference(NUMBERS):
+    table = table.astype(dict.fromkeys(NUMBERS, float))  # as Python reads them: some releases of pandas are an ulp off
+    for name in table.columns.difference(NUMBERS):
         codes, texts = pd.factorize(table[name])
         table[name] = _restored(list(texts), name not in (*LEADING, *TRAILING)).take(codes, allow_fill=True)
     return table.rename(columns=original_text)

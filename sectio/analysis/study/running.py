@@ -79,9 +79,9 @@ def conduct(
                 progress(len(stored) + done, len(distinct))
 
         advance(0)
-        known = dict(stored)
+        known, missing = dict(stored), [cell for key, cell in distinct.items() if key not in stored]
         with warnings.catch_warnings():
-            for key, outcome in outcomes([cell for key, cell in distinct.items() if key not in stored], pool, advance):
+            for key, outcome in outcomes(missing, pool, store.checkpoints if store else None, advance):
                 known[key] = outcome
                 if store:
                     store.keep(key, outcome)

@@ -2,6 +2,7 @@
 
 study.json   the format version, the study, its seed and the library versions
 cells.jsonl  a line for each finished cell, only ever added to, so that a kill can spoil no more than the last line
+partial/     the totals so far of long cells that have not finished
 results.csv  the table, written when the study ends
 """
 
@@ -9,6 +10,7 @@ import contextlib
 import json
 import os
 import re
+import shutil
 import time
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -17,6 +19,7 @@ from typing import IO, Any
 import pandas as pd
 from filelock import FileLock, Timeout
 
+from sectio.analysis.study.checkpoints import Checkpoints
 from sectio.analysis.study.outcome import Outcome
 from sectio.analysis.study.planning import Plan
 from sectio.analysis.study.rows import table_of
@@ -25,7 +28,7 @@ from sectio.inputs.errors import InputError, notify
 from sectio.inputs.writing import PathLike, replacing, write_text
 
 FORMAT, MARK = 1, "sectio study"
-MANIFEST, CELLS, RESULTS, LOCK = "study.json", "cells.jsonl", "results.csv", ".sectio.lock"
+MANIFEST, CELLS, PARTIAL, RESULTS, LOCK = "study.json", "cells.jsonl", "partial", "results.csv", ".sectio.lock"
 LITTER = re.compile(rf"{re.escape(LOCK)}|\.[0-9a-f]{{12}}\.part\.json|\.DS_Store|Thumbs\.db|desktop\.ini|\.gitkeep")
 SYNC_SECONDS = 1.0  # waiting for the disk takes longer than a small cell
 
@@ -71,12 +74,15 @@ def open_store(folder: Path, plan: Plan, *, fresh: bool) -> Iterator["Store"]:
                 raise InputError(f"{folder}: another study is running in it. Wait, or give another folder.") from None
             _record(folder, plan, complete=False)  # before anything else, since it marks the folder as a study's
             log = stack.enter_context((folder / CELLS).open("w+b" if fresh else "a+b"))
+            if fresh:
+                shutil.rmtree(folder / PARTIAL, ignore_errors=True)
         yield Store(folder, plan, log)
 
 
 class Store:
     def __init__(self, folder: Path, plan: Plan, log: IO[bytes]) -> None:
         self._folder, self._plan, self._log, self._synced = folder, plan, log, 0.0
+        self.checkpoints = Checkpoints(folder / PARTIAL)
 
     def recall(self, keys: Collection[str]) -> dict[str, Outcome]:
         """The last outcome stored for each of these cells. A cell that failed is left out, to be tried again."""
@@ -100,6 +106,8 @@ class Store:
             if time.monotonic() > self._synced + SYNC_SECONDS:
                 os.fsync(self._log.fileno())
                 self._synced = time.monotonic()
+            if not outcome.error:
+                self.checkpoints.drop(key)
 
     def finish(self, csv: bytes) -> None:
         with replacing(self._folder / RESULTS, durable=True) as scratch:

@@ -83,18 +83,14 @@ def explain(error: BaseException) -> str:
 
 def one_thread() -> contextlib.AbstractContextManager[Any]:
     """Keep BLAS to one thread from now on, or to the end of the block: its rounding depends on their number."""
-    controller = _thread_controller()
-    return contextlib.nullcontext() if controller is None else controller.limit(limits=1)
+    return _thread_controller().limit(limits=1)  # type: ignore[no-any-return]
 
 
 @functools.cache
 def _thread_controller() -> Any:
     import scipy.linalg  # noqa: F401 - it has a BLAS of its own, which must be loaded to be found
+    from threadpoolctl import ThreadpoolController
 
-    try:
-        from threadpoolctl import ThreadpoolController  # type: ignore[import-untyped,import-not-found,unused-ignore]
-    except ImportError:
-        return None
     return ThreadpoolController()
 
 

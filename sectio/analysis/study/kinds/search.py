@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,19 +15,20 @@ from sectio.analysis.families import Family
 from sectio.analysis.monte_carlo import BRENT, MAX_BRENT_RUNS, is_precise, plan, summary
 from sectio.analysis.sampler import Sampler
 from sectio.analysis.simulation import Simulation, summarise
-from sectio.analysis.study.kind import Cell, ChunkedKind, Row, Sample
+from sectio.analysis.study.kind import Arrays, Cell, ChunkedKind, Row, Sample
 from sectio.analysis.study.kinds import IN_FILE
 from sectio.analysis.study.pairing import balanced
 from sectio.analysis.tally import Tally
 from sectio.automata.automaton import Automaton
 from sectio.automata.efficiency import Analysis
 from sectio.automata.models import MODELS
-from sectio.automata.targets import analyze, get_target
+from sectio.automata.targets import CHAINS, analyze, get_target
 from sectio.inputs.errors import InputError, NoAnswerError, notify, one_of, whole_number
 from sectio.inputs.settings import Section
-from sectio.solvers.catalogue import run_file, with_horizon
+from sectio.solvers.catalogue import BUILT_IN, run_file, with_horizon
 from sectio.solvers.method import Method
 from sectio.solvers.priors import as_distribution
+from sectio.solvers.warp import WARPS
 
 CHUNKS_A_TASK = 32  # of the sampler's, each too short to be worth a trip to a worker
 RUNS, MOST_RUNS_TO_A_PRECISION = 10**6, 10**9
@@ -73,8 +75,8 @@ class Search(ChunkedKind):
         family = Family(source, given.number("noise", 0.0), given.number("plateau", 0.0))
         trials, runs = _count("trials", cell["trials"], 1, MOST_TRIALS), _count("runs", cell["runs"], 0, MOST_RUNS)
         priors = {key: cell.read(as_distribution, cell[key], 0, 1) for key in ("prior", "peak") if key in given}
-        priors["warp"] = given.get("warp", "density")
-        target = BRENT if cell["method"] == BRENT else cell.read(get_target, cell["method"])
+        priors["warp"] = one_of("warp", given.get("warp", "density"), WARPS)
+        target = cell.read(_target, cell["method"])
         job = Job(target, model, family, trials, runs, whole_number("seed", cell["seed"], 0), priors, precision)
         if isinstance(target, Automaton) or not runs:
             return replace(job, runs=0)
@@ -82,7 +84,7 @@ class Search(ChunkedKind):
         checked = replace(job, family=Family("symmetric") if source == "coin" else family, runs=1).sampler()
         return replace(job, runs_a_task=CHUNKS_A_TASK * checked.chunk_runs)
 
-    def chunks_needed(self, job: Job, total: Tally | None) -> int:
+    def chunks_needed(self, job: Job, total: Arrays | None) -> int:
         runs: float = min(job.runs, MAX_BRENT_RUNS) if job.target == BRENT else job.runs
         if job.precision and total is None:
             runs = min(runs, 1)
@@ -105,15 +107,15 @@ class Search(ChunkedKind):
                 break
         return total
 
-    def add(self, total: Tally, chunk: Tally) -> Tally:
-        total.add(chunk)
+    def add(self, total: Arrays, chunk: Arrays) -> Arrays:
+        Tally(*total).add(Tally(*chunk))
         return total
 
-    def finish(self, job: Job, total: Tally | None) -> Iterator[Row | Sample]:
+    def run(self, job: Job, total: Arrays | None = None) -> Iterator[Row | Sample]:
         simulation = None if total is None else _summary(job, total)
         if total is not None and simulation is not None:
             _warn(job, simulation)
-            yield from _simulated(simulation, total)
+            yield from _simulated(simulation, Tally(*total))
         if job.target != BRENT:
             target = with_horizon(job.target, job.trials) if isinstance(job.target, Method) else job.target
             try:
@@ -127,6 +129,12 @@ class Search(ChunkedKind):
     def _analyze(self) -> Callable[[Any, str], Analysis]:
         """The rates of an infinite chain take seconds, and neighbouring cells share them."""
         return functools.lru_cache(maxsize=16)(analyze)
+
+
+def _target(method: Any) -> Any:
+    if isinstance(method, str) and re.fullmatch(r"[\w -]*", method) and not Path(method).is_file():
+        one_of("method", method, [*BUILT_IN, *CHAINS, BRENT])
+    return BRENT if method == BRENT else get_target(method)
 
 
 def _family(source: Any) -> Any:
@@ -143,8 +151,8 @@ def _count(key: str, value: Any, least: int, most: int) -> int:
     return count
 
 
-def _summary(job: Job, total: Tally) -> Simulation:
-    return summarise(total, getattr(job.target, "name", BRENT), job.family.name, job.trials, job.seed)
+def _summary(job: Job, total: Arrays) -> Simulation:
+    return summarise(Tally(*total), getattr(job.target, "name", BRENT), job.family.name, job.trials, job.seed)
 
 
 def _warn(job: Job, simulation: Simulation) -> None:

@@ -1,0 +1,161 @@
+import contextlib
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+
+from sectio import InputError, NoAnswerError, Notice
+from sectio.analysis.study import pools
+from sectio.analysis.study.kind import Kind, Row
+from sectio.analysis.study.running import run_study
+from sectio.analysis.study.shipping import Packer, perform
+
+RULE = """
+import sectio
+import shares
+
+@sectio.method(first=0.5)
+def halve(b):
+    return shares.half(b.best) if b.best >= 0.5 else shares.half(1 + b.best)
+"""
+PROGRAM = "Maximize\n 3 x + 2 y\nSubject To\n a: x + y <= 4\n b: x + 3 y <= 6\nEnd\n"
+STUDY = f"""
+seed = 5
+
+[[experiment]]
+kind = "toy.py"
+method = ["inverse", "chatty"]
+x = {[*range(10)]}
+pause = 0.02
+
+[[experiment]]
+kind = "search"
+method = ["malenge", "mine.py:halve"]
+runs = 10_000_000
+
+[[experiment]]
+kind = "search"
+method = "malenge"
+precision = 2e-4
+
+[[experiment]]
+kind = "lp"
+problem = "small.lp"
+
+[[experiment]]
+kind = "stefan"
+method = "direct"
+problem = "ice/problem.toml"
+"""
+
+
+@pytest.fixture
+def study(write):
+    from sectio.stefan import copy_problem
+
+    write("mine.py", RULE)
+    write("shares.py", "def half(x):\n    return x / 2")
+    copy_problem("melting-ice", write("small.lp", PROGRAM).with_name("ice"))
+    return write("study.toml", STUDY)
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """Start `dask scheduler` on loopback. Yields its address, its process, and a function that starts a worker."""
+    (elsewhere := tmp_path / "cluster").mkdir()
+    with contextlib.ExitStack() as stack:
+
+        def start(*arguments):
+            command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1"]
+            command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            process = stack.enter_context(subprocess.Popen(command, cwd=elsewhere, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        scheduler, note = (
+            start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json"),
+            elsewhere / "scheduler.json",
+        )
+        while not (note.exists() and note.read_text().rstrip().endswith("\n}")):
+            assert scheduler.poll() is None
+            time.sleep(0.05)
+        address = json.loads(note.read_text())["address"]
+        yield (
+            address,
+            scheduler,
+            lambda: start("worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", "."),
+        )
+
+
+def test_two_processes_give_the_table_of_one(study, run, assert_same):
+    shared = run(study, workers=2)
+    assert shared.failed == 1  # the inverse of 0
+    assert_same(shared.table, run(study, out=None).table)
+
+
+def test_a_cluster_without_the_files_that_loses_a_worker_gives_the_same_table(study, run, dask, assert_same):
+    from distributed import Client
+
+    address, scheduler, start_worker = dask
+    victim, _ = start_worker(), start_worker()
+    alone = run(study, out=None).table
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)
+
+    def meddle(done, total):
+        if done == 0:  # the study has been read, and nothing has been sent yet
+            shutil.rmtree(study.parent, ignore_errors=True)
+        if done >= 8:
+            victim.kill()
+
+    assert_same(run(study, scheduler=address, progress=meddle).table, alone)
+    assert victim.wait() != 0
+
+    endless = {"experiment": {"kind": "search", "method": "golden", "runs": 10**13}}
+    with pytest.raises(NoAnswerError, match="scheduler was lost"):
+        run(endless, scheduler=address, progress=lambda done, _: done and scheduler.kill())
+
+
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_unreachable_scheduler_fails_in_time(toy, out, monkeypatch, listening):
+    monkeypatch.setattr(pools, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as mute:
+        mute.bind(("127.0.0.1", 0))
+        if listening:
+            mute.listen()
+        with pytest.raises(InputError, match="no Dask scheduler answers"):
+            run_study(toy(), out, scheduler=f"tcp://127.0.0.1:{mute.getsockname()[1]}")
+    assert not out.exists()
+
+
+def test_a_cell_that_kills_its_worker_fails_alone(toy, run):
+    table = run(toy("method = ['crash', 'square', 'inverse']\nx = 2"), workers=2).table
+    assert table.error[0].startswith("its worker died")
+    assert table[table.metric == "y"].value.tolist() == [4, 0.5]
+
+
+def test_a_class_from_python_travels_with_its_notices_and_a_lock_does_not():
+    class Where(Kind):
+        keys = {"thing": ...}  # noqa: RUF012
+
+        def run(self, cell):
+            import warnings
+
+            warnings.warn("far away", stacklevel=1)
+            yield Row("process", os.getpid())
+
+    with pytest.warns(Notice) as notices:
+        table = run_study({"experiment": {"kind": Where, "thing": [1, threading.Lock()]}}, workers=2)
+    assert table.value[0] not in (os.getpid(), 0)
+    assert str(notices[0].message) == "far away"
+    assert "cannot be sent to a worker" in table.error.iloc[-1]
+
+
+def test_a_worker_with_other_libraries_refuses():
+    assert "and this machine 0.1" in perform(Packer([]).pack((abs, -1)), {"numpy": "0.1"}).error
