@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint clean
+.PHONY: run test lint report clean
 
 run: .venv/installed
 	$(BIN)/sectio compare golden malenge gentry examples/halve.py:halve --out out
@@ -14,6 +14,9 @@ lint: .venv/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+report: .venv/installed
+	$(BIN)/python reports/run.py
 
 clean:
 	rm -rf .venv out build sectio.egg-info

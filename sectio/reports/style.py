@@ -16,7 +16,7 @@ SCREEN_DPI = 125  # at which the lettering is as large as a page's small print
 
 # Okabe and Ito's palette. Dashes and markers repeat what the colours say, for print in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)), (0, (2, 1)), (0, (5, 1, 2, 1)))
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 
 SETTINGS: dict[Any, Any] = {

@@ -44,7 +44,7 @@ def number(value: float, error: float = math.nan) -> str:
         text = f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e15 else f"{value:.{DIGITS}g}"
         return _signs(text)
     size = math.floor(math.log10(max(abs(value), error)))
-    power = 0 if -3 <= size < 6 else max(size, -300)
+    power = 0 if -2 <= size < 6 else max(size, -300)
     value, error = value / 10.0**power, error / 10.0**power
     decimals = max(0, 1 - math.floor(math.log10(float(f"{error:.1e}"))))
     text = f"{value:.{decimals}f} ± {error:.{decimals}f}"

@@ -31,12 +31,22 @@ class Curve(NamedTuple):
         x, y, error = table[(abs(table[:, :2]) < 1e300).all(axis=1)].T
         return cls(x, y, np.where(abs(error) < 1e300, abs(error), 0))
 
+    def where(self, kept: Any) -> Curve:
+        return Curve(*(column[kept] for column in self))
+
 
 @dataclass(eq=False)
 class Cell:
     settings: dict[str, Any]
     rows: dict[str, list[Row]] = field(default_factory=dict)
     error: str = ""
+
+    @classmethod
+    def of(cls, rows: dict[str, list[Row]], **settings: Any) -> Cell:
+        return cls({axis: value for axis, value in settings.items() if value is not None}, rows)
+
+    def without(self, *metrics: str) -> Cell:
+        return Cell(self.settings, {metric: rows for metric, rows in self.rows.items() if metric not in metrics})
 
     def __getitem__(self, metric: str) -> Row:
         """A metric's first row, which is NaN if the cell has none."""
@@ -66,6 +76,9 @@ class Cells(tuple[Cell, ...]):
 
     def varying_but(self, *axes: str) -> list[str]:
         return [axis for axis in self.varying if axis not in axes]
+
+    def varying_among(self, *axes: str) -> list[str]:
+        return [axis for axis in axes if axis in self.varying]
 
     def is_numeric(self, axis: str) -> bool:
         return all(isinstance(cell.settings.get(axis), int | float) for cell in self)

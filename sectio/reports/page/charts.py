@@ -42,7 +42,7 @@ def chart(title: str, xlabel: str, *ylabels: str, height: float = 1.9) -> Iterat
     with styled_figure() as figure:
         stack = list(figure.subplots(len(ylabels), sharex=True, squeeze=False)[:, 0])
         for axes, ylabel in zip(stack, ylabels, strict=True):
-            axes.set_ylabel(wrapped(ylabel, 30))
+            axes.set_ylabel(wrapped(ylabel, round(15 * height)))
         stack[-1].set_xlabel(wrapped(xlabel, LINE))
         heading = wrapped(title, LINE, 4)
         if heading:
@@ -104,11 +104,11 @@ def dot_chart(title: str, xlabel: str, ylabel: str, names: Sequence[str], sets: 
     return figure_of(axes)
 
 
-def fit_scale(axes: Axes, which: str, span: float = 50) -> None:
-    """Logarithmic if the values are positive and differ by this factor; whole ticks if they are whole."""
+def fit_scale(axes: Axes, which: str, span: float = 20) -> None:
+    """Logarithmic if the values are positive, and spread over this factor; whole ticks if they are whole."""
     axis = axes.xaxis if which == "x" else axes.yaxis
     values = np.concatenate([[], *(np.asarray(line.get_data()[which == "y"], float) for line in axes.lines)])
-    if len(values) and 0 < values.min() < values.max() / span:
+    if len(values) and 0 < values.min() < values.max() / span and np.quantile(values, 0.25) < values.max() / span**0.5:
         axes.set(**{f"{which}scale": "log"})
         axis.set_minor_formatter(NullFormatter())
         if values.max() < 100 * values.min():

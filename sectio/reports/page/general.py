@@ -154,7 +154,7 @@ def _curve_pictures(cells: Cells, metric: str) -> Parts:
         bands = f" Bands are ± {REACH} standard errors." * any(curve.error.any() for curve in curves.values())
         for title, some in in_parts(subject, curves):
             draw = partial(curve_figure, title, some, xlabel or "at", ylabel)
-            yield Picture(metric, title, f"{in_words(metric)}.{bands}", draw)
+            yield Picture(metric, title, f"{ylabel} against {xlabel or 'the column at'}.{bands}", draw)
 
 
 def _lines(cell: Cell, metric: str) -> dict[str, Curve]:

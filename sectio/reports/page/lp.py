@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
 from sectio.analysis.study.rows import SECONDS
 from sectio.reports.page.cells import Cell, Cells, Curve
-from sectio.reports.page.charts import chart, draw_line, figure_of, fit_scale, in_parts, panels
+from sectio.reports.page.charts import chart, draw_line, figure_of, fit_scale, in_parts
 from sectio.reports.page.parts import Finding, Parts, Picture, Table, counted, listed
 
 ANSWERS = ("optimal", "infeasible", "unbounded")
@@ -36,11 +36,10 @@ def parts(cells: Cells) -> Parts:
     yield Table("results", "Each solve. Residuals and the gap are relative.", results)
 
     followed = Cells(cell for cell in cells if len(cell.rows.get("error_by_iteration", ())) > 1)
-    for title, lines in sorted(panels(followed, solver), key=lambda panel: -_longest(panel[1])):
-        caption = "Convergence: the largest of the relative gap and the two residuals."
-        yield Picture(
-            "convergence", title, caption, partial(_convergence_figure, title, lines, list(cells.by(*solver)))
-        )
+    caption, solvers = "Convergence: the largest of the relative gap and the two residuals.", list(cells.by(*solver))
+    for problem, group in sorted(followed.by(*PROBLEM).items(), key=lambda item: -_longest(item[1])):
+        for title, lines in in_parts(problem, group.by(*solver)):
+            yield Picture("convergence", title, caption, partial(_convergence_figure, title, lines, solvers))
 
 
 def profiles(costs: pd.DataFrame) -> dict[str, Curve]:
@@ -78,16 +77,16 @@ def _findings(cells: Cells, solver: list[str]) -> Parts:
         yield Finding(f"Iterations on the {counted(len(common), 'problem')} that all answered: {spread}.")
 
 
-def _longest(lines: Mapping[str, Cells]) -> float:
+def _longest(cells: Cells) -> float:
     """The hardest problems come first, since not all may be drawn."""
-    return max(line[0]["iterations"].value for line in lines.values())
+    return max(cell["iterations"].value for cell in cells)
 
 
 def _convergence_figure(title: str, lines: Mapping[str, Cells], solvers: list[str]) -> Figure:
     with chart(title, "iteration", "relative error") as (axes,):
         for name, (cell, *_) in lines.items():
-            curve = Curve.of(point for point in zip(*cell.curve("error_by_iteration"), strict=True) if point[1] > 0)
-            draw_line(axes, curve, name, solvers.index(name))
+            curve = cell.curve("error_by_iteration")
+            draw_line(axes, curve.where(curve.y > 0), name, solvers.index(name))
         fit_scale(axes, "y")
         ends = [line[0].curve("error_by_iteration").x.max(initial=1) for line in lines.values()]
         if max(ends) > 10 * min(ends):  # or the quick methods are one upright line
@@ -106,5 +105,5 @@ def _profile_figure(title: str, curves: Mapping[str, Curve], cost: str) -> Figur
         axes.set_xscale("log", base=2)
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.xaxis.set_minor_locator(NullLocator())
-        axes.set(xlim=(1, curve.x[-1]), ylim=(-0.03, 1.03))
+        axes.set(xlim=(curve.x[-1] ** -0.02, curve.x[-1]), ylim=(-0.03, 1.03))
     return figure_of(axes)

@@ -39,8 +39,9 @@ class Picture:
     @cached_property
     def figure(self) -> Figure:
         figure = self.draw()
-        figure.draw_without_rendering()
-        figure.set_layout_engine("none")  # the layout is slow, and would be worked out again for each format
+        if (layout := figure.get_layout_engine()) is not None:
+            layout.execute(figure)
+            figure.set_layout_engine(None)  # or each format would work the layout out again
         return figure
 
     @cached_property

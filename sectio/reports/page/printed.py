@@ -24,12 +24,7 @@ def parts(cells: Cells) -> Parts:
 
 
 def without_claims(cells: Cells) -> Cells:
-    return Cells(
-        Cell(cell.settings, {metric: rows for metric, rows in cell.rows.items() if metric not in METRICS})
-        if _has_claims(cell)
-        else cell
-        for cell in cells
-    )
+    return Cells(cell.without(*METRICS) if _has_claims(cell) else cell for cell in cells)
 
 
 def tally(verdicts: Counter[str]) -> str:

@@ -127,11 +127,6 @@ class Report:
         )
 
 
-def write_report(folder: PathLike) -> Path:
-    """Make the report of the study in this folder from its results.csv, and return the path of report.html."""
-    return Report(folder).save(folder)
-
-
 def _section(number: int, name: str, kind: str, cells: Cells) -> Section:
     section = Section(f"Experiment {name}" if name.isdecimal() else name, kind, cells)
     finished, drawn = Cells(cell for cell in cells if not cell.error), Counter[str]()

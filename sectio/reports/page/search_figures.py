@@ -13,15 +13,16 @@ from sectio.reports.page.general import against
 from sectio.reports.typesetting import in_words
 
 GOLDEN = (math.sqrt(5) - 1) / 2
+TINY = 1e-300  # a length below this has underflowed
 RELATIVE = "÷ golden section's"
 
 
-def rates_figure(title: str, rows: Mapping[str, Cells]) -> Figure:
+def rates_figure(title: str, rows: Mapping[str, Cells], ylabel: str) -> Figure:
     sets = {
         in_words(rate): Curve.of((row, *cell[rate][1:3]) for row, (cell, *_) in enumerate(rows.values()))
         for rate in RATES
     }
-    figure = dot_chart(title, "rate per trial (line: golden section)", "method", list(rows), sets)
+    figure = dot_chart(title, "rate per trial (line: golden section)", ylabel, list(rows), sets)
     [axes] = figure.axes
     axes.axvline(GOLDEN, color="0.4", linewidth=0.7, zorder=1)
     axes.set_xlim(min(axes.get_xlim()[0], GOLDEN - 0.01), max(axes.get_xlim()[1], GOLDEN + 0.01))
@@ -76,8 +77,8 @@ def _theories(cells: Cells) -> list[Curve]:
 
 
 def _positive(curve: Curve) -> Curve:
-    """Without lengths that have underflowed, and the length before any trial."""
-    return Curve(*(column[(curve.y > 1e-300) & (curve.x >= 1)] for column in curve))
+    """From the first trial on."""
+    return curve.where((curve.y > TINY) & (curve.x >= 1))
 
 
 def _over_golden(curve: Curve) -> Curve:
@@ -88,11 +89,6 @@ def _over_golden(curve: Curve) -> Curve:
 
 def _cumulative(cell: Cell) -> Curve:
     lengths, shares, _ = cell.curve("length_probability")
-    share = np.append(0, shares.cumsum()).clip(0, 1)
-    lengths = np.append(lengths[:1], lengths)
-    return Curve.of(
-        zip(
-            *(c[lengths > 1e-300] for c in (lengths, share, np.sqrt(share * (1 - share) / cell["runs"].value))),
-            strict=True,
-        )
-    )
+    lengths, below = np.append(lengths[:1], lengths), np.append(0, shares.cumsum()).clip(0, 1)
+    curve = Curve(lengths, below[: len(lengths)], np.sqrt(below * (1 - below) / cell["runs"].value)[: len(lengths)])
+    return curve.where(lengths > TINY)

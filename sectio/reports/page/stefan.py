@@ -15,6 +15,7 @@ from sectio.reports.page.charts import BARS, chart, draw_line, figure_of, fit_sc
 from sectio.reports.page.general import SEED, curve_figure, trend_figure
 from sectio.reports.page.parts import Finding, Parts, Picture, Table, counted
 from sectio.reports.style import series
+from sectio.reports.typesetting import number
 
 SIDES = ("left", "right")
 DETAILS = ("terms_used", "basis_used", "iterations", "reduced_chi2", "best_h", SECONDS)
@@ -31,7 +32,7 @@ def parts(cells: Cells) -> Parts:
         messages = doubtful.table(axes=cells.varying).assign(message=doubtful.labels("message"))
         yield Table("messages", "What the solver said where the status is not “solved”.", messages)
 
-    answered, swept = cells.having("front_by_time"), [axis for axis in ("terms", "noise") if axis in cells.varying]
+    answered, swept = cells.having("front_by_time"), cells.varying_among("terms", "noise")
     for title, lines in panels(_best_of(answered, "terms", "noise", SEED), ["method"], ["terms", "noise", SEED]):
         named = {cell.name(["method", *swept]): cell for cell, *_ in lines.values()}
         caption = "The front and the wall. Shading, if any, is a 95 % band."
@@ -40,8 +41,8 @@ def parts(cells: Cells) -> Parts:
         scored = cells.having(*errors)
         if axis in scored.varying and scored.is_numeric(axis):
             seeds = f" Seeds are averaged. {BARS}" * (SEED in scored.varying)
-            labels = {metric: f"error of the {name}" for metric, name in errors.items()}
-            for title, lines in panels(scored, [a for a in ("method", other) if a in scored.varying], [axis, SEED]):
+            labels = {metric: f"relative error of the {name}" for metric, name in errors.items()}
+            for title, lines in panels(scored, scored.varying_among("method", other), [axis, SEED]):
                 draw = partial(trend_figure, title, lines, axis, labels)
                 yield Picture(f"error against {axis}", title, f"Relative RMS error against {axis}.{seeds}", draw)
     curved = _best_of(cells.having("residual_by_h"), "noise", SEED)
@@ -79,7 +80,7 @@ def _findings(cells: Cells, errors: Mapping[str, str]) -> Parts:
     for metric, name in errors.items():
         sought = [cell for cell in cells if name == "front" or name.startswith(cell["unknown_wall"].label)]
         if values := sorted(value for cell in sought if math.isfinite(value := cell[metric].value)):
-            spread = " to ".join(dict.fromkeys(f"{value:.2g}" for value in (values[0], values[-1])))
+            spread = " to ".join(dict.fromkeys(number(float(f"{value:.2g}")) for value in (values[0], values[-1])))
             yield Finding(f"The relative error of the {name} is {spread}.")
 
 
@@ -88,7 +89,7 @@ def _history_figure(title: str, lines: Mapping[str, Cell]) -> Figure:
     first = next(iter(lines.values()))
     names = ["front", *_walls(Cells(lines.values()))]
     scored = [side for side in names[1:] if len(names) == 2 and f"true_{side}_by_time" in first.rows]
-    labels = ["front", *(f"{side} wall" for side in names[1:]), *(f"{side} wall − truth" for side in scored)]
+    labels = ["front position", *(f"{side} wall temperature" for side in names[1:]), *["wall − truth"] * len(scored)]
     with chart(title, "time", *labels, height=1.15) as stack:
         for place, (axes, name) in enumerate(zip(stack, [*names, *scored], strict=True)):
             for index, (label, cell) in enumerate(lines.items()):

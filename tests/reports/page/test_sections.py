@@ -1,0 +1,154 @@
+"""What the report says and tabulates, on tables small enough to check by eye."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sectio import InputError
+from sectio.analysis.study.kind import Row
+from sectio.reports.page import Report
+from sectio.reports.page.lp import profiles
+
+RATES = ("mean_ratio", "typical_rate", "expected_rate", "worst_rate")
+
+
+def lines(figure, panel=0):
+    return {line.get_label(): line.get_xydata() for line in figure.axes[panel].lines}
+
+
+def simulated(length, error, z=0.0, reliable=1, lost=0):
+    rows = {"z": z, "reliable": reliable, "lost": lost, "runs": 100}
+    return [Row("mean_length", length, error), *map(Row, rows, rows.values())]
+
+
+def solved(iterations, status="optimal", phase_1=0):
+    counts = [Row("iterations", iterations), Row("phase_1_iterations", phase_1), Row("seconds", 1)]
+    return [Row("status", float(status == "optimal"), label=status), *counts]
+
+
+def test_no_winner_is_named_where_the_errors_cannot_tell(table):
+    lengths = {"a": 0.100, "b": 0.102, "c": 0.110}
+    cells = [({"method": name, "trials": 5}, simulated(length, 0.001)) for name, length in lengths.items()]
+    assert "shortest mean length is 0.1000 ± 0.0010 (a and b)." in Report(table(*cells, kind="search")).summary[-1]
+
+
+def test_each_rate_has_its_own_winner(table):
+    rates = {"a": (0.5, 0.5, 0.7, 0.8), "b": (0.6, 0.6, 0.6, 0.6)}
+    cells = [({"method": name, "family": "symmetric"}, list(map(Row, RATES, own))) for name, own in rates.items()]
+    assert Report(table(*cells, kind="search")).summary[-1] == (
+        "Experiment 1: Under the symmetric model, the lowest mean ratio is 0.5 and typical rate is 0.5 (a); "
+        "the lowest expected rate is 0.6 and worst rate is 0.6 (b)."
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (simulated(0.1, 0.001, z=-2.5), "agrees with theory in 1 cell; the largest gap is 2.5"),
+        (simulated(0.1, 0.001, z=-6), "contradicts theory in 1 of 1 cell"),
+        (simulated(0.1, 0.001, reliable=0), "likely too low, for a"),
+        (simulated(0.1, 0.001, lost=0.25), "loses the peak, in up to 25 %"),
+    ],
+)
+def test_the_summary_does_not_hide_a_doubt(table, rows, words):
+    assert words in repr(Report(table(({"method": "a", "trials": 5}, rows), kind="search")))
+
+
+def test_theory_is_not_set_beside_a_simulation_that_it_does_not_describe(table):
+    rows = [Row("mean_length", 0.1, 0.01), Row("expected_length", 0.2)]
+    report = Report(table(({"method": "a", "trials": 5, "prior": "triangular"}, rows), kind="search"))
+    assert "expected_length" not in report.tables["1-lengths"]
+
+
+def test_a_performance_profile_counts_a_failure_as_never_solved():
+    curves = profiles(pd.DataFrame({"a": [10, 10, 0, np.nan], "b": [20, np.nan, 0, np.nan]}))
+    assert (curves["a"].y == 0.75).all()
+    assert list(zip(curves["b"].x[:2], curves["b"].y[:2], strict=True)) == [(1, 0.25), (2, 0.5)]
+    assert curves["b"].y[-1] == 0.5
+
+
+def test_iterations_are_summed_where_all_solvers_answered(table):
+    cells = {
+        ("a", "p"): solved(3, phase_1=2),
+        ("a", "q"): solved(1, "iteration-limit"),
+        ("b", "p"): solved(4),
+        ("b", "q"): solved(90, "infeasible"),
+    }
+    report = Report(table(*(({"method": m, "problem": p}, rows) for (m, p), rows in cells.items()), kind="lp"))
+    assert "No answer was reached for a, q." in repr(report)
+    assert "on the 1 problem that all answered: 4 by b, up to 5 by a." in repr(report)
+
+
+def test_a_users_kind_is_drawn_along_its_numeric_axis_with_seeds_averaged(table):
+    cells = [
+        ({"method": "m", "size": size, "seed": seed}, [Row("cost", size + seed)])
+        for size in (20, 10)
+        for seed in (1, 3)
+    ]
+    [figure] = Report(table(*cells)).figures.values()
+    assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("size", "cost")
+    assert figure.axes[0].lines[0].get_xydata().tolist() == [[10, 12], [20, 22]]
+    assert figure.axes[0].collections[0].get_segments()[0].tolist() == [[10, 10], [10, 14]]
+
+
+def test_a_users_curves_are_told_apart_by_their_labels(table):
+    rows = [Row("heat_by_depth", x * k, at=x, label=f"sensor {k}") for k in (1, 2) for x in (2, 1)]
+    [figure] = Report(table(({}, rows))).figures.values()
+    assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("depth", "heat")
+    assert lines(figure)["sensor 2"].tolist() == [[1, 2], [2, 4]]
+
+
+def test_a_users_table_loses_no_scalar(table):
+    rows = [
+        Row("n", 7),
+        Row("bias", 1, label="left"),
+        Row("bias", 2, 0.5, label="right"),
+        Row("mood", math.nan, label="ok"),
+    ]
+    found = Report(table(({"method": "m", "n": 1}, rows), ({"method": "m", "n": 2}, rows))).tables["1-results"]
+    assert found.iloc[1].to_dict() == {
+        "n": 2,
+        "n (result)": 7,
+        "bias (left)": 1,
+        "bias (right)": 2,
+        "bias (right)_se": 0.5,
+        "mood": "ok",
+    }
+
+
+@pytest.mark.parametrize("kind", ["search", "lp", "stefan", "mine"])
+def test_an_experiment_in_which_every_cell_failed_says_why(table, kind):
+    report = Report(table(({"method": "a"}, "ZeroDivisionError: oops"), kind=kind))
+    assert "1 of 1 cell failed. The error: ZeroDivisionError: oops" in report.summary[1]
+    assert report.tables["1-failed"].to_dict("records") == [{"method": "a", "error": "ZeroDivisionError: oops"}]
+
+
+def test_printed_values_get_their_verdicts(table):
+    rows = [
+        row
+        for at, agrees in enumerate([1, 0, 0, math.nan])
+        for row in (Row("printed", 0.3, at=at), Row("recomputed", 0.4, at=at, label="x"), Row("agrees", agrees, at=at))
+    ]
+    report = Report(table(({}, rows)))
+    assert report.tables["1-printed"].verdict.tolist() == ["agrees", "differs", "differs", "not judged"]
+    assert report.summary[-1].endswith("4 printed values beside ours: 1 agrees, 2 differ, 1 not judged.")
+    assert not report.figures
+
+
+@pytest.mark.parametrize("values", [(math.nan, math.inf), (0, 0), (-1e308, 1e308), (1e-320, 1e200)])
+def test_any_numbers_can_be_shown(table, values):
+    cells = [({"n": n}, [Row("y", value, value), Row("curve", value, at=value)]) for n, value in enumerate(values)]
+    assert "Summary" in Report(table(*cells))._repr_html_()
+
+
+def test_a_large_study_shows_part_of_a_table_and_says_so(table):
+    report = Report(table(*(({"method": f"m{n}"}, [Row("note", math.nan, label="x")]) for n in range(300))))
+    assert len(report.tables["1-results"]) == 300
+    assert "300 rows, of which the first 200 are shown" in report._repr_html_()
+
+
+def test_another_table_is_refused():
+    with pytest.raises(InputError, match="no column 'experiment'"):
+        Report(pd.DataFrame({"x": [1]}))
