@@ -88,9 +88,7 @@ class Table2(Printed):
             counts[optimiser] = found["iterations"]
             note = f"The count hangs on the line search, whose constants are not printed. Ours has σ = {SIGMA}."
             yield value(f"{optimiser}: iterations", steps, found["iterations"], note)
-            note = (
-                "Near, but not to the printed digits. Both our optimisers reach one minimum. The truth is (1.5, 0.5)."
-            )
+            note = "Near, but not to the printed digits. Our optimisers reach one minimum. The truth is (1.5, 0.5)."
             for index, theirs, ours in zip("₁₂", printed, found["coefficients"], strict=True):
                 yield value(f"{optimiser}: a{index}", theirs, ours, note)
         gentler = {name: ham(optimiser=name, start=(2.2, 2.5), tolerance=1e-6, sigma=0.9).details for name in counts}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sectio.cli.output import JsonOption, OutOption, print_json, print_table, remark, save, say
+from sectio.cli.output import JsonOption, OutOption, option, print_json, print_table, remark, save, say
 from sectio.cli.reading import EncodingOption
 
 if TYPE_CHECKING:
@@ -21,22 +21,18 @@ STEP = "karmarkar: minorant (default), minorant-bisection, majorant, fixed or li
 VARIANT = "karmarkar: known-optimum (default if there is one), primal-dual (otherwise) or sliding."
 
 
-def _option(metavar: str, meaning: str) -> Any:
-    return typer.Option(metavar=metavar, help=meaning, show_default=False)
-
-
 def lp(
     file: Annotated[str, typer.Argument(metavar="FILE", help=PROBLEM)],
-    method: Annotated[str, _option("NAME", "mehrotra (default), karmarkar, affine-scaling or highs.")] = "mehrotra",
-    step: Annotated[str | None, _option("RULE", STEP)] = None,
-    fraction: Annotated[float | None, _option("F", "The rule fixed: its share of the inner radius (0.25).")] = None,
-    variant: Annotated[str | None, _option("NAME", VARIANT)] = None,
-    projection: Annotated[str, _option("cholesky|cg", "By a factor (default) or by conjugate gradients.")] = "cholesky",
-    optimum: Annotated[float | None, _option("VALUE", "The optimal value, if you know it. It is checked.")] = None,
+    method: Annotated[str, option("NAME", "mehrotra (default), karmarkar, affine-scaling or highs.")] = "mehrotra",
+    step: Annotated[str | None, option("RULE", STEP)] = None,
+    fraction: Annotated[float | None, option("F", "The rule fixed: its share of the inner radius (0.25).")] = None,
+    variant: Annotated[str | None, option("NAME", VARIANT)] = None,
+    projection: Annotated[str, option("cholesky|cg", "By a factor (default) or by conjugate gradients.")] = "cholesky",
+    optimum: Annotated[float | None, option("VALUE", "The optimal value, if you know it. It is checked.")] = None,
     relax: Annotated[bool, typer.Option("--relax", help="Leave out integer and quadratic content.")] = False,
-    tol: Annotated[float, _option("ERROR", "The largest relative error of an optimal point (1e-7).")] = 1e-7,
-    max_iterations: Annotated[int | None, _option("N", "Stop after this many, with the best point.")] = None,
-    time_limit: Annotated[float | None, _option("SECONDS", "Stop after this long, with the best point.")] = None,
+    tol: Annotated[float, option("ERROR", "The largest relative error of an optimal point (1e-7).")] = 1e-7,
+    max_iterations: Annotated[int | None, option("N", "Stop after this many, with the best point.")] = None,
+    time_limit: Annotated[float | None, option("SECONDS", "Stop after this long, with the best point.")] = None,
     history: Annotated[bool, typer.Option("--history", help="Also print every iteration.")] = False,
     encoding: EncodingOption = None,
     as_json: JsonOption = False,

@@ -1,10 +1,11 @@
 """The three places where cells run, behind `concurrent.futures.Executor`: here, in local processes, on Dask."""
 
+import asyncio
 import contextlib
 import functools
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,6 +65,7 @@ def _dask(address: str, packer: Packer) -> Iterator[Pool]:
     except ImportError:
         raise InputError("a scheduler needs Dask. Install it with: pip install 'sectio[dask]'") from None
     try:
+        _knock(address)
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
         raise InputError(
@@ -85,6 +87,19 @@ def _dask(address: str, packer: Packer) -> Iterator[Pool]:
         if not threads(0):
             notify(f"the scheduler at {address} has no workers yet. The study waits for `dask worker {address}`.")
         yield Pool(client.get_executor(pure=False), packer, width, (KilledWorker,))
+
+
+def _knock(address: str) -> None:
+    """Dask's own timeout does not cover a port that accepts a connection and then stays silent."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    async def greet() -> None:
+        connecting = connect(address, CONNECT_SECONDS, **Security().get_connection_args("client"))
+        await (await asyncio.wait_for(connecting, CONNECT_SECONDS + 1)).close()
+
+    with ThreadPoolExecutor(1) as thread:  # a notebook has an event loop running on this one
+        thread.submit(asyncio.run, greet()).result()
 
 
 def _finished(result: Attempt) -> Future[Attempt]:

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 from pathlib import Path
+from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,7 +77,7 @@ def explain(error: BaseException) -> str:
     """The same text on any machine. For a fault in the user's own code it ends with the line."""
     if isinstance(error, InputError | NoAnswerError):
         return str(error)[:LONGEST_ERROR] or type(error).__name__
-    frames = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
+    frames = [(_file_of(frame), line) for frame, line in traceback.walk_tb(error.__traceback__)]
     own = [f" ({Path(file).name}, line {line})" for file, line in frames if not is_installed(file)]
     return f"{type(error).__name__}: {error}"[:LONGEST_ERROR] + "".join(own[-1:])
 
@@ -92,6 +93,11 @@ def _thread_controller() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
+
+
+def _file_of(frame: FrameType) -> str:
+    """Code that has travelled to a worker has lost its file's name, but its globals have not."""
+    return str(frame.f_globals.get("__file__") or "<script>")
 
 
 def _number(value: Any) -> float:
