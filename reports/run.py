@@ -15,7 +15,6 @@ STUDIES = {"malenge-1977": "Malengé (1977), recomputed", "leulmi-2021": "Leulmi
 README_FIGURES = {
     "automaton.png": "malenge-1977/figures/7-automaton-malenge-model-coin.png",
     "lengths.png": "malenge-1977/figures/7-length.png",
-    "profile.png": "leulmi-2021/figures/8-profile-of-iterations.png",
 }
 
 

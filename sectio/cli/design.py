@@ -45,7 +45,8 @@ def design(
         print_json({"method": method.name, "model": model, "trials": trials, "simulated": table.to_dict("records")})
     else:
         say(f"{method.name}, simulated for {trials or LONG_RUN} trials beside the classical method\n")
-        print_table(table.rename(columns=lambda name: "standard error" if name.endswith("_se") else name))
+        errors = table.iloc[:, -1].round(12).map(lambda error: float(f"{error:.2g}"))
+        print_table(table.iloc[:, :-1].assign(**{"standard error": errors}))
         if out is None:
             say("\nWith --out DIR it is saved as DIR/method.json, which serves wherever a method's name does.")
     if out is not None:
