@@ -6,6 +6,7 @@ import numba
 import numpy as np
 
 from sectio.analysis import passes
+from sectio.analysis.floats import either
 from sectio.analysis.lanes import COIN, SKEWED, SYMMETRIC, height, shrink, toss
 from sectio.analysis.passes import RESCALE_EVERY, Batch
 from sectio.analysis.tally import Tally, count
@@ -14,8 +15,8 @@ from sectio.solvers.bracket import MARGIN
 from sectio.solvers.compiling import inlined
 from sectio.solvers.tabulated import Steps
 
-# The best point and the new one are a complex number's two parts, so that one load and one store move both.
-DUEL = np.dtype([("points", "c16"), ("way", "u8")], align=True)
+DUEL = np.dtype([("best", "f8"), ("point", "f8"), ("way", "u8")])
+FEW = 4  # stages after the start; golden section has two
 
 
 def loop() -> Any:
@@ -26,7 +27,7 @@ def table_of(steps: Steps) -> Any:
     """Row 2s + k is the stage that follows stage s when its k-th point has won. The last row is the start."""
     stages = np.append(steps.following.ravel(), 0)
     table = np.zeros(len(stages), DUEL)
-    table["points"].real, table["points"].imag, table["way"] = steps.best[stages], steps.points[stages, 0], 2 * stages
+    table["best"], table["point"], table["way"] = steps.best[stages], steps.points[stages, 0], 2 * stages
     return table
 
 
@@ -35,13 +36,43 @@ def look_up(run: Any, table: Any) -> None:
     """Apart from `duel`: a read at a computed address could be any address, and would stop it from vectorising."""
     for i in range(LANES):
         row = table[np.uint64(run.stage[i])]
-        run.duellists[i], run.stage[i] = row.points, row.way
+        run.best[i], run.point[i], run.stage[i] = row.best, row.point, row.way
+
+
+@inlined
+def packed(table: Any) -> tuple[int, Any, Any]:
+    """A table of FEW stages as a word with two bits a row, and each stage's two points. Else the word is -1."""
+    word, bests, points = 0, np.zeros(FEW), np.zeros(FEW)
+    for row in range(len(table) - 1):
+        if row == 1:  # the first point has no rival, and so one outcome
+            continue
+        slot = np.int64(table[row].way) // 2 - 1
+        if not 0 <= slot < FEW:
+            return -1, bests, points
+        word |= slot << 2 * row
+        bests[slot], points[slot] = table[row].best, table[row].point
+    return word, bests, points
+
+
+@inlined
+def select(run: Any, word: int, bests: Any, points: Any) -> None:
+    """`look_up` for a packed table. It reads at no computed address, and so does vectorise."""
+    olds, news = (bests[0], bests[1], bests[2], bests[3]), (points[0], points[1], points[2], points[3])
+    for i in range(LANES):
+        slot = (word >> 2 * run.stage[i]) & 3
+        run.best[i], run.point[i], run.stage[i] = nth(olds, slot), nth(news, slot), 2 * (slot + 1)
+
+
+@inlined
+def nth(four: Any, n: int) -> Any:
+    odd = n & 1 > 0
+    return either(n > 1, either(odd, four[3], four[2]), either(odd, four[1], four[0]))
 
 
 @inlined
 def take_up(run: Any, picture: Any, points: Any) -> None:
     for i in range(LANES):
-        run.duellists[i], run.stage[i] = complex(picture.best[i], points[0, i]), 0
+        run.best[i], run.point[i], run.stage[i] = picture.best[i], points[0, i], 0
 
 
 @inlined
@@ -53,9 +84,9 @@ def neighbours(winner: float, loser: float) -> tuple[float, float]:
 def duel(family: int, run: Any) -> None:
     """Shrink each run's bracket, and add to its stage the winner's rank from the left."""
     for i in range(LANES if family == SKEWED else 0):  # apart, since one long chain of operations would stall
-        run.height[i] = height(SKEWED, run, i, run.duellists[i].imag)
+        run.height[i] = height(SKEWED, run, i, run.point[i])
     for i in range(LANES):
-        best, point = run.duellists[i].real, run.duellists[i].imag
+        best, point = run.best[i], run.point[i]
         if family == SKEWED:
             old, new = run.top[i], run.height[i]
             run.top[i] = old if old >= new else new
@@ -73,7 +104,7 @@ def duel(family: int, run: Any) -> None:
 @inlined
 def outcome(run: Any, i: int) -> tuple[float, float, float]:
     """(left, winner, right) after a duel that started from stage 0."""
-    best, point = run.duellists[i].real, run.duellists[i].imag
+    best, point = run.best[i], run.point[i]
     held = best > point if run.stage[i] else best < point
     winner, loser = (best, point) if held else (point, best)
     left, right = neighbours(winner, loser)
@@ -95,6 +126,7 @@ def follow(run: Any, picture: Any, best_alone: bool) -> None:
 def run_duels(table: Any, propose: Any, opening: Any, batch: Batch, tally: Tally) -> bool:
     runs, pictures, points = passes.aligned_block(), np.empty(1, PICTURES), np.empty((1, 1, LANES))
     run, picture, ruled, half = runs[0], pictures[0], len(opening) > 0, batch.trials // 2
+    word, few_bests, few_points = packed(table)
     for at in range(0, batch.runs, LANES):
         passes.begin(run, batch, at)
         for i in range(LANES):
@@ -110,6 +142,8 @@ def run_duels(table: Any, propose: Any, opening: Any, batch: Batch, tally: Tally
                 if passes.has_fault(points[0]):
                     return False
                 take_up(run, picture, points[0])
+            elif word >= 0 and done:
+                select(run, word, few_bests, few_points)
             else:
                 look_up(run, table)
             if batch.family == COIN:

@@ -35,6 +35,12 @@ def either(context: Any, condition: Any, this: Any, that: Any) -> Any:
     return this(types.boolean, this, this), lambda c, builder, _, args: builder.select(*args)
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def fma(context: Any, x: Any, y: Any, z: Any) -> Any:
+    """x y + z, rounded once on every processor. Left to the compiler, the bits would depend on the machine."""
+    return types.float64(*[types.float64] * 3), lambda c, builder, _, args: builder.fma(*args)
+
+
 @inlined
 def exponent_of(x: float) -> Any:
     """floor(log2 x)"""
@@ -55,8 +61,8 @@ def power_of_two(whole: float) -> Any:
 def rough_log2(x: float) -> Any:
     t = mantissa_of(x) - 1
     a, b, c, d, e = _QUARTIC
-    square = t * t
-    return exponent_of(x) + t + (t - square) * ((a * square + (b * t + c)) * square + (d * t + e))
+    quartic = fma(fma(fma(fma(a, t, b), t, c), t, d), t, e)
+    return fma(fma(-t, t, t), quartic, exponent_of(x) + t)
 
 
 @inlined
@@ -66,6 +72,6 @@ def logarithm(x: float) -> Any:
     m = x * power_of_two(-exponent)
     s = (m - 1) / (m + 1)
     u, v = s * s, (s * s) * (s * s)
-    even = 1 + v * (1 / 5 + v * (1 / 9 + v * (1 / 13 + v * (1 / 17))))
-    odd = 1 / 3 + v * (1 / 7 + v * (1 / 11 + v * (1 / 15 + v * (1 / 19))))
-    return exponent * math.log(2) + 2 * s * (even + u * odd)
+    even = fma(v, fma(v, fma(v, fma(v, 1 / 17, 1 / 13), 1 / 9), 1 / 5), 1.0)
+    odd = fma(v, fma(v, fma(v, fma(v, 1 / 19, 1 / 15), 1 / 11), 1 / 7), 1 / 3)
+    return fma(2 * s, fma(u, odd, even), exponent * math.log(2))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sectio.analysis.floats import U64, exponent_of, power_of_two, rough_log2
+from sectio.analysis.floats import U64, exponent_of, fma, power_of_two, rough_log2
 from sectio.analysis.randomness import advanced, fraction, hashed
 from sectio.solvers.batch import LANES
 from sectio.solvers.compiling import inlined
@@ -24,11 +24,10 @@ POWERS = (0.5, 3.0)
 LOG2_SLOPES = 4.0  # the right slope is up to 2**4 times steeper or gentler than the left
 
 _FLOATS = ("peak", "length", "exponent", "top", "left_power", "right_power", "log2_slopes", "ratios")
-_SCRATCH = ("left", "winner", "right", "height")
+_SCRATCH = ("best", "point", "left", "winner", "right", "height")
 _HALF_WAY = ("half_length", "half_exponent")
 _WHOLE = ("stage", "used", "half_used", "steps", "cost", "rank")
-_OTHERS = {"tosses": "u8", "duellists": "c16"}
-_KINDS = dict.fromkeys(_FLOATS + _SCRATCH + _HALF_WAY, "f8") | dict.fromkeys(_WHOLE, "i8") | _OTHERS
+_KINDS = dict.fromkeys(_FLOATS + _SCRATCH + _HALF_WAY, "f8") | dict.fromkeys(_WHOLE, "i8") | {"tosses": "u8"}
 RUNS = np.dtype([(name, kind, LANES) for name, kind in _KINDS.items()])
 
 
@@ -55,7 +54,7 @@ def height(family: int, run: Any, i: int, position: float) -> float:
     if family == SKEWED:  # -log2(slope × distance^power)
         log_distance, right = rough_log2(abs(offset)) + run.exponent[i], offset > 0
         on_left, on_right = run.left_power[i], run.right_power[i]
-        on_left, on_right = on_left * log_distance, on_right * log_distance + run.log2_slopes[i]
+        on_left, on_right = on_left * log_distance, fma(on_right, log_distance, run.log2_slopes[i])
         return -(on_right if right else on_left)  # type: ignore[no-any-return]
     if family == COIN:
         # The function is drawn as it is needed. Nothing that was compared before says which of the two points beside
