@@ -15,7 +15,7 @@ from sectio.solvers.bracket import MARGIN
 from sectio.solvers.compiling import inlined
 from sectio.solvers.tabulated import Steps
 
-DUEL = np.dtype([("best", "f8"), ("point", "f8"), ("way", "u8")])
+DUEL = np.dtype([("best", "f8"), ("point", "f8"), ("way", "i8")])
 FEW = 4  # stages after the start; golden section has two
 
 
@@ -46,7 +46,7 @@ def packed(table: Any) -> tuple[int, Any, Any]:
     for row in range(len(table) - 1):
         if row == 1:  # the first point has no rival, and so one outcome
             continue
-        slot = np.int64(table[row].way) // 2 - 1
+        slot = table[row].way // 2 - 1
         if not 0 <= slot < FEW:
             return -1, bests, points
         word |= slot << 2 * row
