@@ -19,7 +19,7 @@ from scipy.optimize.elementwise import find_minimum
 import sectio
 from sectio.analysis import blocks, duels
 
-TRIALS, TURNS, BLOCK = 30, 7, 10_000
+TRIALS, TURNS, BLOCK = 30, 30, 10_000
 SHARE = (3 - 5**0.5) / 2
 
 
@@ -46,7 +46,7 @@ def parabola_depth(x, peak, left_power, right_power, slope):
     return np.where(x > peak, slope, 1) * (x - peak) ** 2
 
 
-def numpy_golden(f, blocks=20):
+def numpy_golden(f, blocks=10):
     rng = np.random.default_rng(0)
     for _ in range(blocks):
         shape = draw(rng, BLOCK)
@@ -61,12 +61,12 @@ def numpy_golden(f, blocks=20):
     return blocks * BLOCK * TRIALS
 
 
-def scipy_elementwise(count=20_000):
+def scipy_elementwise(count=10_000):
     shape = draw(np.random.default_rng(0), count)
     return find_minimum(depth, (-1e4, 0.5, 1e4), args=shape, maxiter=TRIALS - 3).nfev.sum()
 
 
-def simulated(method, family="skewed", runs=3_000_000, workers=1):
+def simulated(method, family="skewed", runs=1_000_000, workers=1):
     return lambda: sectio.simulate(method, family, trials=TRIALS, runs=runs, workers=workers).runs * TRIALS
 
 
@@ -77,10 +77,10 @@ CONTENDERS = {
     "golden": simulated("golden"),
     "golden, coin family": simulated("golden", "coin"),
     "golden, symmetric family": simulated("golden", "symmetric"),
-    "golden, two workers": simulated("golden", runs=6_000_000, workers=2),
+    "golden, two workers": simulated("golden", runs=2_000_000, workers=2),
     "a user's rule that closes": simulated(halve),
-    "a user's rule that does not": simulated(endless, runs=1_000_000),
-    "grid:n=4, in blocks": simulated("grid:n=4", runs=500_000),
+    "a user's rule that does not": simulated(endless),
+    "grid:n=4, in blocks": simulated("grid:n=4", runs=100_000),
     "golden, smooth family": simulated("golden", "smooth", runs=50_000),
 }
 

@@ -26,7 +26,7 @@ CASES = {
 
 def draws(name, side, wall, positions, noise, changes, count):
     forward = stefan.load(name, boundary={side: wall}, measured={"sensors": None}, **changes)
-    truth = stefan.solve(forward, tolerance=1e-7, times=61)
+    truth = stefan.solve(forward, tol=1e-7, times=61)
     t, true = truth.time, truth.history
     for seed in range(count):
         rng = np.random.default_rng(seed)

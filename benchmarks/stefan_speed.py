@@ -62,7 +62,7 @@ def direct_against_enthalpy(name):
 
     print(name)
     for tolerance in (None, TARGET):
-        seconds, result = timed(partial(stefan.solve, problem, times=times, tolerance=tolerance), repeats=5)
+        seconds, result = timed(partial(stefan.solve, problem, times=times, tol=tolerance), repeats=5)
         print(f"  direct, tolerance {tolerance or 'default'}: {seconds:.2f} s, {errors(result.front)[1]}")
     cells, largest, ratio = 200, np.inf, 0
     while largest > TARGET and ratio < ENOUGH:

@@ -84,14 +84,14 @@ class Table2(Printed):
     def claims(self):
         counts = {}
         for optimiser, steps, *printed in (("dai-yuan", "50", "1.52", "0.48"), ("msdycg", "15", "1.509", "0.502")):
-            found = ham(optimiser=optimiser, start=(2.2, 2.5), tolerance=1e-6, sigma=SIGMA).details
+            found = ham(optimiser=optimiser, start=(2.2, 2.5), tol=1e-6, sigma=SIGMA).details
             counts[optimiser] = found["iterations"]
             note = f"The count hangs on the line search, whose constants are not printed. Ours has σ = {SIGMA}."
             yield value(f"{optimiser}: iterations", steps, found["iterations"], note)
             note = "Near, but not to the printed digits. Our optimisers reach one minimum. The truth is (1.5, 0.5)."
             for index, theirs, ours in zip("₁₂", printed, found["coefficients"], strict=True):
                 yield value(f"{optimiser}: a{index}", theirs, ours, note)
-        gentler = {name: ham(optimiser=name, start=(2.2, 2.5), tolerance=1e-6, sigma=0.9).details for name in counts}
+        gentler = {name: ham(optimiser=name, start=(2.2, 2.5), tol=1e-6, sigma=0.9).details for name in counts}
         note = "With σ = 0.9 it takes {msdycg[iterations]} against {dai-yuan[iterations]}.".format_map(gentler)
         yield below("Iterations, msdycg ÷ dai-yuan", 1, counts["msdycg"] / counts["dai-yuan"], note)
 

@@ -15,6 +15,7 @@ from sectio.analysis.simulation import Simulation, summarise
 from sectio.analysis.tally import Tally
 from sectio.automata.automaton import Automaton
 from sectio.automata.derivation import refuse_restarts, single_track
+from sectio.automata.efficiency import MAX_TRIALS
 from sectio.inputs.errors import InputError, notify, whole_number
 from sectio.solvers.catalogue import MethodLike, get_method, with_horizon
 from sectio.solvers.settings import finite_bounds
@@ -74,7 +75,11 @@ def plan(
     bounds: Sequence[float] = (0, 1),
 ) -> Sampler:
     """Check the settings of a simulation, without running any of it."""
-    trials, runs, seed = whole_number("trials", trials), whole_number("runs", runs), whole_number("seed", seed, 0)
+    trials, runs, seed = (
+        whole_number("trials", trials, most=MAX_TRIALS),
+        whole_number("runs", runs),
+        whole_number("seed", seed, 0),
+    )
     low, high = finite_bounds(bounds)
     if callable(family.source) and peak is not None:
         raise InputError("your family places its own peaks. Leave out `peak`, and draw them in the family.")

@@ -15,6 +15,7 @@ import pandas as pd
 from sectio.inputs.errors import InputError, NoAnswerError, one_of, whole_number
 
 RATES = ("mean_ratio", "typical_rate", "expected_rate", "worst_rate")
+MAX_TRIALS = 1_000_000
 CRITERIA = ("typical", "expected", "worst")
 MEANINGS = (
     "the mean ratio of a step",
@@ -101,7 +102,7 @@ class Analysis(abc.ABC):
 
     def lengths(self, trials: int) -> pd.DataFrame:
         """The typical (geometric mean), expected and worst length after each trial up to this one."""
-        columns: dict[str, Any] = {"trials": np.arange(whole_number("trials", trials, 0) + 1)}
+        columns: dict[str, Any] = {"trials": np.arange(whole_number("trials", trials, 0, MAX_TRIALS) + 1)}
         for criterion in CRITERIA:
             logs, errors = self.log_lengths(trials, criterion)
             columns[criterion] = np.exp(logs)
@@ -125,7 +126,9 @@ class Analysis(abc.ABC):
 
     def log_lengths(self, trials: int, criterion: str) -> tuple[Any, Any]:
         """The logarithms of a column of `lengths`, which cannot underflow, and bounds on their errors."""
-        logs = self._logs_until(whole_number("trials", trials, 0), self._logs(one_of("criterion", criterion, CRITERIA)))
+        logs = self._logs_until(
+            whole_number("trials", trials, 0, MAX_TRIALS), self._logs(one_of("criterion", criterion, CRITERIA))
+        )
         return logs, np.zeros(len(logs))
 
     def _logs_until(self, trials: int, logs: Iterator[float]) -> Any:

@@ -12,7 +12,7 @@ import pandas as pd
 from sectio.automata.automaton import Automaton
 from sectio.automata.checks import SUM_TOLERANCE, aligned
 from sectio.automata.edges import Vector
-from sectio.inputs.errors import InputError, notify, one_of
+from sectio.inputs.errors import InputError, check_format, notify, one_of
 from sectio.inputs.files import read_bytes
 from sectio.inputs.matrices import read_matrix
 from sectio.inputs.probabilities import rounding_explains
@@ -55,6 +55,9 @@ def _read_edge_list(path: PathLike, start: Hashable | None, options: Any) -> Aut
     if not table.headers:
         raise InputError(f"{path}: an edge list needs the header {', '.join(COLUMNS)}. A matrix needs its partner.")
     column = {key: next(filter(table.has, names), key) for key, names in COLUMNS.items()}
+    if missing := [name for name in column.values() if not table.has(name)]:
+        headers = ", ".join(table.headers)
+        raise InputError(f"{path}: has no column {missing[0]!r}, only {headers}. Head them {', '.join(COLUMNS)}.")
     sources, targets = table.text(column["from"]), table.text(column["to"])
     for names in (sources, targets):
         if "" in names:
@@ -111,7 +114,7 @@ def _read_graphml(path: PathLike, start: Hashable | None) -> Automaton:
             raise InputError("XML entities are not expanded. Save the graph without them.") from None
         except (SyntaxError, nx.NetworkXError, LookupError, ValueError, TypeError, AttributeError) as error:
             raise InputError(f"this is not GraphML that can be read ({error}). Save it again as GraphML.") from None
-        _check_version(graph.graph.get("sectio_format", VERSION))
+        check_format(graph.graph.get("sectio_format", VERSION), VERSION)
         return Automaton.from_graph(graph, start, name=graph.name or Path(path).stem)
 
 
@@ -146,17 +149,12 @@ def _facts(preamble: Sequence[str]) -> dict[str, Any]:
     if "sectio chain format" not in facts:
         return {}
     try:
-        _check_version(int(facts["sectio chain format"]))
+        check_format(int(facts["sectio chain format"]), VERSION)
         return {key: kind(facts[f"{key}:"]) for key, kind in FACTS.items() if f"{key}:" in facts}
     except InputError:
         raise
     except ValueError as error:
         raise InputError(f"a comment above the table is damaged ({error}). Mend it or remove it.") from None
-
-
-def _check_version(version: Any) -> None:
-    if version not in range(VERSION + 1):
-        raise InputError(f"this is format {version}, from a later release. Upgrade Sectio to open it.")
 
 
 @contextlib.contextmanager

@@ -21,7 +21,7 @@ MAX_GRAPH_STATES = 20_000  # past this, --out leaves the chain as an edge list
 
 
 def analyze(
-    target: Annotated[str | None, typer.Argument(metavar="[TARGET]", help=TARGET, show_default=False)] = None,
+    target: Annotated[str | None, typer.Argument(metavar="TARGET", help=TARGET, show_default=False)] = None,
     model: ModelOption = "coin",
     transition: Annotated[Path | None, option("FILE", "A transition matrix, in place of TARGET.")] = None,
     reduction: Annotated[Path | None, option("FILE", "The reduction matrix that goes with it.")] = None,

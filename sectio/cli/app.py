@@ -3,6 +3,7 @@
 Command files import the numerical packages inside their functions, so that each command loads only what it uses.
 """
 
+import contextlib
 import io
 import sys
 import warnings
@@ -59,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page lacks some mathematical signs
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), contextlib.redirect_stdout(sys.stdout):  # both are put back at the end
         warnings.simplefilter("default", Notice)
         warnings.showwarning = lambda message, *_, **__: remark(f"Notice: {message}")
         try:
@@ -69,6 +70,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 2
         except NoAnswerError as error:
             remark(f"No answer: {error}")
+            return 1
+        except MemoryError:
+            remark("No answer: this needs more memory than there is. Ask for less.")
             return 1
         except SystemExit as ending:
             return int(ending.code or 0)

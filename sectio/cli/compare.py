@@ -23,7 +23,7 @@ FAR = 4  # standard errors
 
 
 def compare(
-    targets: Annotated[list[str] | None, typer.Argument(metavar="[TARGET]...", help=TARGETS)] = None,
+    targets: Annotated[list[str] | None, typer.Argument(metavar="TARGETS", help=TARGETS)] = None,
     model: ModelOption = "coin",
     family: Annotated[str | None, option("NAME", FAMILY)] = None,
     trials: Annotated[int, option("N", "The trials of each search (16).")] = 16,

@@ -76,6 +76,7 @@ def _answer(result: Result) -> dict[str, object]:
 
     return {
         "status": result.status,
+        "success": result.success,
         "message": result.message,
         "objective": result.fun,
         "iterations": result.nit,

@@ -2,22 +2,17 @@
 
 from typing import Annotated
 
-import typer
+from sectio.cli.output import option
 
 PRIOR = "Where the peak is thought to be: triangular, a scipy.stats name as in 'beta(2,5)', or a table of weights."
 
-ModelOption = Annotated[
-    str, typer.Option("--model", metavar="NAME", help="What is assumed about the function: coin, flat or symmetric.")
-]
-PriorOption = Annotated[str | None, typer.Option("--prior", metavar="PRIOR", help=PRIOR)]
+ModelOption = Annotated[str, option("NAME", "What is assumed about the function: coin (default), flat or symmetric.")]
+PriorOption = Annotated[str | None, option("TEXT", PRIOR)]
 WarpOption = Annotated[
-    str,
-    typer.Option("--warp", metavar="density|sqrt", help="Follow the prior for the fewest trials, or the least length."),
+    str, option("density|sqrt", "Follow the prior for the fewest trials (default), or least length.")
 ]
-BoundsOption = Annotated[
-    tuple[float, float], typer.Option("--bounds", metavar="LOW HIGH", help="The interval that a prior is laid on.")
-]
-SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of the random functions.")]
+BoundsOption = Annotated[tuple[float, float], option("LOW HIGH", "The interval that a prior is laid on (0 1).")]
+SeedOption = Annotated[int, option("N", "The seed of the random functions (0).")]
 
 
 def prior_from(text: str | None, decimal: str | None, encoding: str | None, sheet: str | None) -> object:

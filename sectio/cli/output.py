@@ -6,9 +6,11 @@ import contextlib
 import json
 import math
 import numbers
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
@@ -16,7 +18,20 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+_json_stream: ContextVar[TextIO] = ContextVar("json_stream")
+
+
+def _reserve_output(context: typer.Context, asked: bool) -> bool:
+    """What a user's rule prints must not get into the JSON."""
+    if asked:
+        _json_stream.set(sys.stdout)
+        context.with_resource(contextlib.redirect_stdout(sys.stderr))
+    return asked
+
+
+JsonOption = Annotated[
+    bool, typer.Option("--json", callback=_reserve_output, help="Print JSON alone on standard output.")
+]
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Save tables and figures in this folder.")]
 
 
@@ -35,7 +50,7 @@ def remark(text: str) -> None:
 
 
 def print_json(answer: object) -> None:
-    typer.echo(json.dumps(_plain(answer), indent=2, allow_nan=False))
+    typer.echo(json.dumps(_plain(answer), indent=2, allow_nan=False), _json_stream.get())
 
 
 def print_table(table: pd.DataFrame, digits: int = 6) -> None:

@@ -5,20 +5,20 @@ from typing import Annotated
 
 import typer
 
-from sectio.cli.output import JsonOption, print_json, say
+from sectio.cli.output import JsonOption, option, print_json, say
 
 
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a study. Only results.csv is read.")],
-    title: Annotated[str, typer.Option(metavar="TEXT", help="The heading of the page.")] = "Study report",
+    title: Annotated[str, option("TEXT", "The heading of the page (Study report).")] = "Study report",
     as_json: JsonOption = False,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write here, and not in the study's folder.")] = None,
+    out: Annotated[Path | None, option("DIR", "Write here, and not in the study's folder.")] = None,
 ) -> None:
     """Make a study's page, figures and tables from its stored results."""
     from sectio.reports.page import Report
 
     made = Report(folder, title)
-    page = made.save(out or folder)
+    page = made.save(out or (folder.parent if folder.is_file() else folder))
     if as_json:
         print_json({"page": str(page), "summary": made.summary, "figures": [*made.figures], "tables": [*made.tables]})
     else:

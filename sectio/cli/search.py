@@ -74,7 +74,7 @@ def next_points(file: StateFile, method: RuleOption = None, as_json: JsonOption 
 def tell(
     file: StateFile,
     x: Annotated[str, typer.Argument(metavar="X", help="The setting that was really run.")],
-    value: Annotated[str | None, typer.Argument(metavar="[VALUE]", help="What it gave.")] = None,
+    value: Annotated[str | None, typer.Argument(metavar="VALUE", help="What it gave.")] = None,
     better: Annotated[bool | None, typer.Option("--better/--worse", help="Or how it fared against the best.")] = None,
     method: RuleOption = None,
     as_json: JsonOption = False,

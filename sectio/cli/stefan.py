@@ -37,9 +37,7 @@ def stefan(
     regularisation: Annotated[float | None, option("W", "Series: the weight of the coefficients' norm (0).")] = None,
     noise: Annotated[float | None, option("SHARE", "Series: perturb the final profile; 0.01 is 1 %.")] = None,
     seed: Annotated[int | None, option("N", "Series: the seed of that noise (0).")] = None,
-    tolerance: Annotated[
-        float | None, option("TOL", "direct: the relative error. Series: the gradient's norm.")
-    ] = None,
+    tol: Annotated[float | None, option("ERROR", "direct: the relative error. Series: the gradient's norm.")] = None,
     times: Annotated[int, option("N", "The number of times in the result (121).")] = 121,
     copy: Annotated[Path | None, option("DIR", "Copy the named problem into this folder, to start from.")] = None,
     decimal: DecimalOption = None,
@@ -75,7 +73,7 @@ def stefan(
         regularisation=regularisation,
         noise=noise,
         seed=seed,
-        tolerance=tolerance,
+        tol=tol,
     )
     if as_json:
         print_json(_plain(result))

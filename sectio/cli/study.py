@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sectio.cli.output import JsonOption, print_json, progress_bar, remark, say
+from sectio.cli.output import JsonOption, option, print_json, progress_bar, remark, say
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,10 +21,8 @@ def study(
     out: Annotated[
         Path, typer.Option("--out", metavar="DIR", help="The study's folder. Cells that it holds are not run again.")
     ],
-    workers: Annotated[int, typer.Option(metavar="N", help="The number of processes on this machine.")] = 1,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
-    ] = None,
+    workers: Annotated[int, option("N", "The number of processes on this machine (1).")] = 1,
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on the workers of this Dask scheduler.")] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Forget the stored cells, and run them all.")] = False,
     report: Annotated[bool, typer.Option("--report/--no-report", help="Write report.html at the end.")] = True,
     as_json: JsonOption = False,
@@ -36,7 +32,7 @@ def study(
     from sectio.analysis.study.store import RESULTS
 
     try:
-        with progress_bar("Cells") as bar, contextlib.redirect_stdout(sys.stderr):  # users' code may print
+        with progress_bar("Cells") as bar:
             options: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "fresh": fresh}
             run = conduct(file, out, **options, progress=lambda done, total: bar(round(1000 * done), 1000 * total))
     except KeyboardInterrupt:

@@ -13,7 +13,7 @@ RANGES = "For each parameter, a range as in width=0.05:0.3, or values as in n=3,
 
 def tune(
     method: Annotated[str, typer.Argument(metavar="METHOD", help="A built-in or FILE.py:NAME, with parameters.")],
-    ranges: Annotated[list[str], typer.Argument(metavar="RANGE...", help=RANGES)],
+    ranges: Annotated[list[str], typer.Argument(metavar="RANGES", help=RANGES)],
     model: ModelOption = "coin",
     rate: Annotated[str, option("NAME", "The rate to make least (typical_rate).")] = "typical_rate",
     points: Annotated[int, option("N", "About how many settings the first scan tries (25).")] = 25,

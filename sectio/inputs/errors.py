@@ -1,6 +1,7 @@
 """The three ways in which Sectio speaks up: bad input, no answer, and a notice beside an answer."""
 
 import difflib
+import math
 import numbers
 import warnings
 from collections.abc import Iterable
@@ -41,10 +42,19 @@ def one_of(what: str, name: object, known: Iterable[str], where: str = "") -> st
     return name
 
 
-def whole_number(what: str, value: object, least: int = 1) -> int:
+def whole_number(what: str, value: object, least: int = 1, most: float = math.inf) -> int:
     """Return `value` as an int. A float such as 1e6 passes when it is whole."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         whole = isinstance(value, numbers.Integral) or float(value).is_integer()
+        if whole and not value <= most:
+            raise InputError(f"{what} is {value!r}. Give at most {most:,}.")
         if whole and not value < least:
             return int(value)  # type: ignore[call-overload,no-any-return]
     raise InputError(f"{what} is {value!r}. Give a whole number, {least} or more.")
+
+
+def check_format(found: object, newest: int, where: object = "") -> None:
+    """Refuse a file whose format version this release does not know."""
+    if found not in range(1, newest + 1):
+        place = f"{where}: " if where else ""
+        raise InputError(f"{place}format {found} is unknown, or from a later release. Upgrade Sectio to open it.")

@@ -56,11 +56,11 @@ class Referee:
         try:
             status = self._follow(method(self.program), self._seek_optimum)
         except NoInteriorError:
-            status = "no-interior"
+            status = "no interior"
         if status != "infeasible" and self.best_error <= self.limits.tol:
             self.certificate = None
             return "optimal"
-        if status not in ("stalled", "no-interior", "ray"):
+        if status not in ("stalled", "no interior", "ray"):
             return status
         try:
             found = self._diagnose(auxiliary)
@@ -68,7 +68,7 @@ class Referee:
             found = "stalled"
         if found not in ("infeasible", "unbounded"):
             self.certificate = None
-        return "no-interior" if (status, found) == ("no-interior", "stalled") else found
+        return "no interior" if (status, found) == ("no interior", "stalled") else found
 
     def _diagnose(self, method: Method) -> str:
         """No optimum was found. A ray proves the program unbounded only together with a feasible point."""
@@ -145,5 +145,5 @@ class Referee:
 
     def _limit_reached(self) -> str:
         if self.phases.total() >= self.limits.iterations:
-            return "iteration-limit"
-        return "time-limit" if time.monotonic() >= self.limits.deadline else ""
+            return "iteration limit"
+        return "time limit" if time.monotonic() >= self.limits.deadline else ""

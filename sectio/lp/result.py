@@ -20,8 +20,8 @@ HISTORY = ("iteration", "phase", "objective", "primal_residual", "dual_residual"
 class Result:
     """The outcome of `solve`.
 
-    status: "optimal", "infeasible" or "unbounded", each checked on the program as given; or "wrong-optimum",
-        "iteration-limit", "time-limit", "no-interior" or "stalled", which `message` explains.
+    status: "optimal", "infeasible" or "unbounded", each checked on the program as given; or "wrong optimum",
+        "iteration limit", "time limit", "no interior" or "stalled", which `message` explains.
     x, fun: the best point and its objective. NaN when infeasible; a feasible point and ±inf when unbounded.
     nit: the iterations, without those of phase 1, as the thesis counts them. `phases` counts them all.
     duals, reduced_costs: the change of the optimum for a unit more of each row's, or variable's, binding bound.

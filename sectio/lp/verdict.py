@@ -12,9 +12,9 @@ from sectio.lp.result import Result
 AGREEMENT = 1e-6  # of a stated optimum with the one found, relatively
 
 REMEDIES = {
-    "iteration-limit": "The iteration limit was reached. Raise it, or take a faster method or step rule.",
-    "time-limit": "The time limit was reached. Raise it, or take a faster method or step rule.",
-    "no-interior": "This method needs a strictly feasible point, and phase 1 found none. "
+    "iteration limit": "The iteration limit was reached. Raise it, or take a faster method or step rule.",
+    "time limit": "The time limit was reached. Raise it, or take a faster method or step rule.",
+    "no interior": "This method needs a strictly feasible point, and phase 1 found none. "
     "Take mehrotra, or the primal-dual variant of karmarkar.",
     "stalled": "The method could get no further. Try another method, or a looser tolerance.",
 }
@@ -30,7 +30,7 @@ def result_of(status: str, referee: Referee, method: str) -> Result:
         duals, fun, residuals = duals * np.nan, -program.sense * np.inf, Residuals(residuals.primal, np.nan, np.nan)
     elif status == "optimal" and program.optimum is not None:
         allowed = max(AGREEMENT, 10 * referee.limits.tol) * (referee.optimality.objective_floor + abs(fun))
-        status = status if abs(fun - program.optimum) <= allowed else "wrong-optimum"
+        status = status if abs(fun - program.optimum) <= allowed else "wrong optimum"
     return Result(
         status=status,
         message=_message(status, fun, referee),
@@ -53,7 +53,7 @@ def _message(status: str, fun: float, referee: Referee) -> str:
     program, certificate = referee.program, referee.certificate
     if status == "optimal":
         return f"The point is feasible and optimal to a relative {referee.limits.tol:g}."
-    if status == "wrong-optimum":
+    if status == "wrong optimum":
         return f"The stated optimum {program.optimum:.10g} is wrong: it is {fun:.10g}. Correct it, or leave it out."
     if status in REMEDIES:
         return f"{REMEDIES[status]} The best point is returned; its relative error is {referee.best.error:.1e}."

@@ -75,12 +75,13 @@ def run_file(path: Path) -> types.ModuleType:
     sys.modules[module.__name__] = module  # dataclasses look for the module while it runs
     try:
         exec(compile(source, str(path), "exec"), vars(module))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         import traceback
 
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         place = f"{path}, line {lines[-1]}" if lines else str(path)
-        raise InputError(f"{place}: {type(error).__name__}: {error}. Mend the file.") from error
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}. Mend the file."
+        raise InputError(f"{place}: {cause}") from error
     finally:
         sys.path.remove(folder)
         sys.modules.pop(module.__name__, None)

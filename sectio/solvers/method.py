@@ -18,6 +18,7 @@ from sectio.solvers.positions import describe
 Points = float | Sequence[float]
 Rule = Callable[..., Any]
 
+MAX_BLOCK = 1000  # points in one step of a built-in method
 TOO_CLOSE = 1e-12  # as a share of the side that the new point lies in
 
 
@@ -123,8 +124,8 @@ class Method:
 
 
 def method(
-    *,
-    first: Points | Callable[..., Points],
+    *misplaced: object,
+    first: Points | Callable[..., Points] | None = None,
     memory: Any = 0,
     widen: float | Callable[..., float] = 0.0,
     name: str | None = None,
@@ -138,9 +139,15 @@ def method(
     The rule's further arguments, each with a default, are the method's parameters; `first` and `widen` may be
     functions of them. A parameter named `trials` is the method's horizon.
     """
+    if misplaced or first is None:
+        raise InputError("a method needs its first point, by name. Write @sectio.method(first=0.5).")
 
     def decorate(rule: Rule) -> Method:
         label = name or str(getattr(rule, "__name__", "rule"))
+        try:
+            inspect.signature(rule).bind("the bracket")
+        except TypeError:
+            raise InputError(f"rule {label!r} must take the bracket, and have a default for all else.") from None
         summary = (inspect.getdoc(rule) or "").partition("\n")[0]
         return Method(label, rule, first, memory, widen, _defaults(rule), summary)
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sectio.inputs.errors import InputError, one_of
+from sectio.inputs.errors import InputError, check_format, one_of
 from sectio.inputs.files import read_text
 from sectio.inputs.writing import PathLike, write_text
 from sectio.solvers.bracket import Bracket
@@ -85,8 +85,7 @@ def reading_document(path: PathLike, kind: str) -> Iterator[dict[str, Any]]:
         document = json.loads(text)
         if not isinstance(document, dict) or document.get("format") != f"sectio {kind}":
             raise InputError(f"this is not a saved {kind}. Give a file that Sectio wrote.")
-        if document["version"] > VERSION:
-            raise InputError(f"this is format {document['version']}, from a later release. Upgrade Sectio to open it.")
+        check_format(document["version"], VERSION)
         yield document
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

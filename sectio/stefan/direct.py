@@ -11,18 +11,18 @@ from sectio.stefan.slab import Slab
 USABLE = 1e-2  # beyond this relative error there is no answer
 
 
-def direct(problem: Problem, *, tolerance: float | None = None) -> Outcome:
-    """Solve at rising resolutions until two in a row agree to `tolerance`, and keep the finer."""
+def direct(problem: Problem, *, tol: float | None = None) -> Outcome:
+    """Solve at rising resolutions until two in a row agree to `tol`, and keep the finer."""
     if problem.left is None or problem.right is None:
         raise InputError(
             f"{problem.where(f'boundary.{problem.unknown[0]}')} is unknown, and direct needs both walls. "
             "Give it, or use fit with measured.sensors."
         )
-    if tolerance is None:
-        tolerance = 1e-4 if problem.has_tables else 1e-5  # a table's corners are known less well than that
+    if tol is None:
+        tol = 1e-4 if problem.has_tables else 1e-5  # a table's corners are known less well than that
         rungs = LADDER[0 if problem.has_tables else 1 :]
     else:
-        rungs = LADDER[0 if tolerance >= 1e-4 else 1 :]
+        rungs = LADDER[0 if tol >= 1e-4 else 1 :]
 
     walls = problem.left, problem.right
     runs = (march(Slab(problem, rung.degree), walls, rung.tolerance, stop_at_wall=True) for rung in rungs)
@@ -34,16 +34,16 @@ def direct(problem: Problem, *, tolerance: float | None = None) -> Outcome:
         error = max(
             front_error / max(fine.front(fine.times()).max(), fine.slab.travel / 100), temperature_error / problem.span
         )
-        if error <= tolerance:
+        if error <= tol:
             break
         coarse = fine
 
     details = {"front_error": front_error, "temperature_error": temperature_error, "nodes": fine.slab.size}
     notices = fine.doubts()
-    if error > tolerance:
+    if error > tol:
         shortfall = (
             f"The two finest resolutions differ by {error:.1e}, relatively, which misses the tolerance of "
-            f"{tolerance:g}. Smooth any sharp features of the profiles and walls, or loosen the tolerance."
+            f"{tol:g}. Smooth any sharp features of the profiles and walls, or loosen the tolerance."
         )
         if error > USABLE:
             return Outcome("not converged", shortfall, None, details, notices)

@@ -21,7 +21,6 @@ from sectio.stefan.outcome import Outcome
 from sectio.stefan.problem import Problem
 from sectio.stefan.series import Options, by_series
 from sectio.stefan.truncation import INSTANTS, LOOK_AHEAD, Cut, Far, Sums, sizes
-from sectio.stefan.verdict import TO_FIT
 
 NODES, WEIGHTS = (np.polynomial.legendre.leggauss(10) + np.array([[1], [0]])) / 2
 
@@ -41,7 +40,7 @@ def ham(
     if not ((relaxations > 0) & (relaxations < 2)).all():
         message = (
             f"The series diverges for h = {h}: h α must lie between 0 and 2 in each phase, and is "
-            f"{relaxations[0]:.4g} and {relaxations[1]:.4g}. Leave h out for the default, 1/α. Otherwise: {TO_FIT}"
+            f"{relaxations[0]:.4g} and {relaxations[1]:.4g}. Leave h out for the default, 1/α, or use fit."
         )
         return Outcome("diverged", message)
 

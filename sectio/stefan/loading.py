@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sectio.inputs.errors import InputError, notify, one_of, unknown
+from sectio.inputs.errors import InputError, check_format, notify, one_of, unknown
 from sectio.inputs.formula import parse_formula
 from sectio.inputs.settings import Section, read_toml
 from sectio.inputs.writing import PathLike
@@ -74,8 +74,7 @@ def _merged(old: Any, new: Any) -> Any:
 
 
 def _problem(top: Section, sources: Sources, name: str) -> Problem:
-    if top.number("format", FORMAT) != FORMAT:
-        raise InputError(f"{top.where('format')} is {top.get('format')}; this Sectio reads {FORMAT}. Upgrade Sectio.")
+    check_format(top.get("format", FORMAT), FORMAT, name)
     top.allow("format", *SECTIONS)
     material = top.section("material").allow("melting_point", "latent_heat", "near", "far")
     domain = top.section("domain").allow("length", "duration", "front")

@@ -30,7 +30,7 @@ class Options:
     limits: str = "front"
     optimiser: str = Search.optimiser
     start: Sequence[float] | None = None
-    tolerance: float | None = None
+    tol: float | None = None
     max_iterations: int = Search.max_iterations
     sigma: float = Search.sigma
 
@@ -61,7 +61,7 @@ class Options:
 
 def by_series(task: FrontProblem, far_method: FarMethod, options: Options) -> Outcome:
     most = min(whole_number("terms", options.terms), MOST_TERMS)
-    search = Search(options.optimiser, options.start, options.tolerance, options.max_iterations, options.sigma)
+    search = Search(options.optimiser, options.start, options.tol, options.max_iterations, options.sigma)
     with np.errstate(all="ignore"):  # divergent terms overflow, and are then seen to be infinite
         front, near = _front(task, most, options.basis, search)
         details: dict[str, Any] = {

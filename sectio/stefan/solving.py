@@ -27,7 +27,7 @@ MOST_TIMES = 20_000
 
 METHODS: Mapping[str, tuple[str, ...]] = MappingProxyType(
     {
-        "direct": ("tolerance",),
+        "direct": ("tol",),
         "fit": ("basis",),
         "minimax": ("basis", "norm", "bounds", "monotone"),
         "ham": (*SERIES, "h", "h_values"),
@@ -53,7 +53,7 @@ def solve(problem: Source, method: str | None = None, *, times: int | ArrayLike 
     """
     problem = problem if isinstance(problem, Problem) else load(problem)
     given = {name: value for name, value in options.items() if value is not None}
-    chosen, reason = _choose(problem, given) if method is None else (one_of("method", method, METHODS), "")
+    chosen, reason = choose(problem, given) if method is None else (one_of("method", method, METHODS), "")
     grid = _times(times, problem.duration)
     outcome = RUN[chosen](problem, **_checked(chosen, given))
     if reason:
@@ -66,7 +66,8 @@ def solve(problem: Source, method: str | None = None, *, times: int | ArrayLike 
     return result
 
 
-def _choose(problem: Problem, given: Mapping[str, Any]) -> tuple[str, str]:
+def choose(problem: Problem, given: Mapping[str, Any]) -> tuple[str, str]:
+    """The method that suits what is known and the options given, and why."""
     if not problem.unknown:
         return "direct", "both walls are known"
     side = problem.unknown[0]
@@ -90,7 +91,7 @@ def _checked(method: str, given: Mapping[str, Any]) -> dict[str, Any]:
         if method not in takers and name != "seed" and not (name == "noise" and value == 0):
             hint = " The sensors' noise is measured.noise, in the problem." if name == "noise" else ""
             raise InputError(f"{name} is an option of {' and '.join(takers)}, not of {method}. Leave it out.{hint}")
-    numbers = {name: Section(given).number(name, positive=True) for name in ("tolerance", "sigma") if name in given}
+    numbers = {name: Section(given).number(name, positive=True) for name in ("tol", "sigma") if name in given}
     return {name: value for name, value in given.items() if name in METHODS[method]} | numbers
 
 

@@ -49,6 +49,8 @@ def test_a_bad_rule_is_one_message_and_status_2(cli, tmp_path, source, cause):
     ("arguments", "cause"),
     [
         ([], "give either a TARGET"),
+        (["golden", "--trials", 10**12], "at most 1,000,000"),
+        (["grid:n=1e9"], "at most 1,000"),
         (["--transition", "P.csv"], "--reduction"),
         (["malange"], "Did you mean 'malenge'"),
         (["nowhere.csv"], "nowhere.csv"),
@@ -59,6 +61,29 @@ def test_bad_arguments(cli, arguments, cause):
     outcome = cli("analyze", *arguments)
     assert outcome.status == 2
     assert cause in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        (RULE.replace("(first=0.5)", ""), "line 3: a method needs its first point"),
+        (RULE.replace("first=", ""), "line 3: a method needs its first point"),
+        (RULE.replace("(b)", "(b, share)"), "have a default"),
+        ("raise SystemExit(3)", "line 1: SystemExit"),
+    ],
+)
+def test_a_slip_in_a_rules_file_is_named(cli, tmp_path, source, cause):
+    (tmp_path / "mine.py").write_text(source.format(0.3))
+    outcome = cli("analyze", tmp_path / "mine.py")
+    assert outcome.status == 2
+    assert cause in outcome.err
+
+
+def test_what_a_rule_prints_stays_out_of_the_json(cli, tmp_path):
+    (tmp_path / "mine.py").write_text(RULE.format("print('thinking') or (1 / 4 if b.best == 1 / 2 else 1 / 2)"))
+    outcome = cli("analyze", tmp_path / "mine.py", "--json")
+    assert outcome.json["method"] == "mine"
+    assert "thinking" in outcome.err
 
 
 def test_heavy_libraries_load_only_when_they_are_needed():

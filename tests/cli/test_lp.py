@@ -43,7 +43,7 @@ def test_a_certificate_is_an_answer(cli, tmp_path, rows, status, names):
 
 
 @pytest.mark.parametrize(
-    ("option", "status"), [("--max-iterations", "iteration-limit"), ("--optimum", "wrong-optimum")]
+    ("option", "status"), [("--max-iterations", "iteration limit"), ("--optimum", "wrong optimum")]
 )
 def test_no_answer_exits_with_1(cli, option, status):
     outcome = cli("lp", WORKSHOP, option, 2, "--json")

@@ -134,7 +134,7 @@ def test_random_programs_in_any_units(method):
 def test_methods_that_need_an_interior_are_right_or_say_so(options):
     answered = 0
     for program in map(random_program, range(15)):
-        if (result := lp.solve(program, **options)).status != "no-interior":
+        if (result := lp.solve(program, **options)).status != "no interior":
             assert_agrees(result, *verdict(program))
             answered += 1
     assert answered >= 12

@@ -108,7 +108,7 @@ def test_the_embedding_takes_every_step_rule(step):
 def test_a_wrong_known_optimum_is_reported_with_the_right_one(method, error):
     program = lp.load("example-8")
     result = lp.solve(program, method=method, optimum=program.optimum + error)
-    assert result.status == "wrong-optimum"
+    assert result.status == "wrong optimum"
     assert not result.success
     assert result.fun == pytest.approx(program.optimum, rel=1e-6)
     assert "is wrong" in result.message
@@ -122,5 +122,5 @@ def test_an_optimum_stated_for_an_infeasible_program_is_called_wrong():
 
 def test_the_sliding_objective_says_when_there_is_no_interior():
     result = lp.solve([1, -1, 1], [[1, 1, 0], [0, 0, 1]], [1, 0], method="karmarkar", variant="sliding")
-    assert result.status == "no-interior"
+    assert result.status == "no interior"
     assert "primal-dual" in result.message

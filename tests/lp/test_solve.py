@@ -73,7 +73,7 @@ def test_the_history_counts_every_iteration(method):
 @pytest.mark.parametrize("method", lp.METHODS)
 def test_an_iteration_limit_returns_the_best_point(method):
     result = lp.solve("transport-8x9", method=method, max_iterations=3)
-    assert result.status == "iteration-limit"
+    assert result.status == "iteration limit"
     assert not result.success
     assert sum(result.phases.values()) == 3
     assert max(result.residuals) == result.history[["primal_residual", "dual_residual", "gap"]].max(axis=1).min()
@@ -83,7 +83,7 @@ def test_an_iteration_limit_returns_the_best_point(method):
 @pytest.mark.parametrize("method", lp.METHODS)
 def test_a_time_limit_returns_a_point(method):
     result = lp.solve("transport-8x9", method=method, time_limit=1e-9)
-    assert result.status == "time-limit"
+    assert result.status == "time limit"
     assert np.isfinite(result.x).all()
 
 

@@ -52,7 +52,7 @@ def test_every_kind_of_wall_gives_neumanns_solution(neumann, wall):
 @pytest.mark.parametrize("case", [("water", -20, 5), ("wax", 80, 53)], ids=["freezing", "melting with one phase"])
 def test_starts_from_no_near_phase(neumann, case):
     exact = neumann(*case)
-    result = stefan.solve(exact.problem(0.3, 3600, age=0), tolerance=ROUGH)
+    result = stefan.solve(exact.problem(0.3, 3600, age=0), tol=ROUGH)
     assert result.front == pytest.approx(exact.front(result.time), rel=1e-6)
     assert np.isnan(result.history.left_flux[0])
     assert result.history.left_flux[1:].to_numpy() == pytest.approx(exact.flux(result.time[1:]), rel=1e-4)
@@ -65,7 +65,7 @@ def test_conserves_energy_with_flux_walls():
 
 
 def test_a_flux_first_warms_the_ice_and_then_melts_it():
-    result = stefan.solve(ice({"flux": 1000}, length=1), tolerance=ROUGH)
+    result = stefan.solve(ice({"flux": 1000}, length=1), tol=ROUGH)
     onset = np.pi / 1.15e-6 * (10 * 2.22 / 2000) ** 2
     before = result.time < onset
     assert (result.front[before] == 0).all()
@@ -82,13 +82,13 @@ def test_a_flux_first_warms_the_ice_and_then_melts_it():
 def test_a_wall_that_jumps_late_starts_neumanns_solution_then(neumann, wall):
     exact = neumann("water", 25, -10)
     problem = exact.problem(1, 7200, age=0, boundary={"left": wall, "right": -10})
-    result = stefan.solve(problem, tolerance=ROUGH, times=[1000, 2990, 4000, 7200])
+    result = stefan.solve(problem, tol=ROUGH, times=[1000, 2990, 4000, 7200])
     assert result.front == pytest.approx([0, 0, exact.front(1000), exact.front(4200)], rel=1e-5)
 
 
 def test_a_short_pulse_of_heat_is_not_stepped_over():
     walls = {"left": {"flux": "500 + 2e4*exp(-((t - 3333)/5)^2)"}, "right": "insulated"}
-    result = stefan.solve(stefan.load("melting-ice", boundary=walls), tolerance=ROUGH)
+    result = stefan.solve(stefan.load("melting-ice", boundary=walls), tol=ROUGH)
     assert heat(result, -1) - heat(result, 0) == pytest.approx(500 * 7200 + 1e5 * np.sqrt(np.pi), rel=1e-5)
 
 
@@ -106,7 +106,7 @@ def test_a_front_that_returns_to_the_left_wall_ends_the_run():
         boundary={"left": "insulated", "right": 60},
         **changes | {"domain": {"front": 0.001, "length": 0.01}},
     )
-    result = stefan.solve(problem, tolerance=ROUGH)
+    result = stefan.solve(problem, tol=ROUGH)
     assert "left wall" in result.message
     assert result.front[-1] == pytest.approx(0, abs=1e-8)
 
@@ -115,18 +115,18 @@ def test_profiles_that_jump_at_the_front_keep_their_heat():
     problem = stefan.load(
         "melting-ice", initial={"near": 8, "far": -10}, boundary=dict.fromkeys(("left", "right"), "insulated")
     )
-    result, s = stefan.solve(problem, tolerance=ROUGH), problem.front
+    result, s = stefan.solve(problem, tol=ROUGH), problem.front
     start = (3.34e8 + 8 * problem.near.capacity) * s - 10 * problem.far.capacity * (0.2 - s)
     assert heat(result, -1) == pytest.approx(start, rel=1e-5)
 
 
 def test_says_when_a_second_front_would_form():
     with pytest.warns(Notice, match="second front"):
-        stefan.solve(stefan.load("melting-ice", boundary={"right": "-10 + t/360"}), tolerance=ROUGH)
+        stefan.solve(stefan.load("melting-ice", boundary={"right": "-10 + t/360"}), tol=ROUGH)
 
 
 def test_a_supercooled_liquid_that_runs_away_is_no_answer(solve):
-    result = solve(ice({"flux": "8000*cos(t/1000)"}), tolerance=ROUGH)
+    result = solve(ice({"flux": "8000*cos(t/1000)"}), tol=ROUGH)
     assert (result.status, result.success, len(result.front)) == ("stalled", False, 0)
 
 

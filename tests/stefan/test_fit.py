@@ -65,7 +65,7 @@ def test_recovers_the_right_wall_beside_a_flux_wall(neumann):
 
 
 def test_adds_splines_for_a_wall_that_swings_fast(solve):
-    truth = solve(water(None, boundary={"left": "-20 + 4*sin(t/220)"}), tolerance=1e-6)
+    truth = solve(water(None, boundary={"left": "-20 + 4*sin(t/220)"}), tol=1e-6)
     result = solve(water(read(truth.temperature, truth.time, WATER, 0.1)))
     assert result.details["basis"] > 24
     assert rms(result.left - truth.left) < 0.2

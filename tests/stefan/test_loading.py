@@ -38,7 +38,7 @@ def test_the_format_version_is_optional(file):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("format = 1", "format = 2", "format is 2.*Upgrade"),
+        ("format = 1", "format = 2", "format 2.*Upgrade"),
         ("latent_heat", "latent_heet", "material: unknown key 'latent_heet'. Did you mean 'latent_heat'"),
         ("conductivity = 2.22", "conductivty = 2.22", r"material\.near: .*Did you mean 'conductivity'"),
         ("[boundary]", "[boundry]", "Did you mean 'boundary'"),

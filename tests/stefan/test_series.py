@@ -82,7 +82,7 @@ def test_hpm_iadm_stops_at_its_smallest_term_and_says_why(solve):
 
 @pytest.mark.parametrize("optimiser", ["msdycg", "dai-yuan", "gauss-newton"])
 def test_every_optimiser_finds_the_front_from_the_thesis_start(solve, optimiser):
-    result = solve(EXAMPLE, terms=2, basis=2, optimiser=optimiser, start=(2.2, 2.5), tolerance=1e-6)
+    result = solve(EXAMPLE, terms=2, basis=2, optimiser=optimiser, start=(2.2, 2.5), tol=1e-6)
     assert result.details["coefficients"] == pytest.approx([1.508, 0.506], abs=2e-3)
 
 

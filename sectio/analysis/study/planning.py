@@ -16,7 +16,7 @@ from sectio.analysis.study.kinds import get_kind, name_of
 from sectio.analysis.study.rows import TRAILING
 from sectio.analysis.study.shelf import Shelf, watching
 from sectio.analysis.study.tasks import explain
-from sectio.inputs.errors import InputError, whole_number
+from sectio.inputs.errors import InputError, check_format, whole_number
 from sectio.inputs.settings import Section, read_toml
 from sectio.inputs.writing import PathLike
 
@@ -61,8 +61,7 @@ class Experiment:
 def plan_study(study: Study) -> Plan:
     settings, where, folder = _settings(study)
     top = Section(settings, where)
-    if top.number("format", FORMAT) != FORMAT:
-        raise InputError(f"{top.where('format')} is {top.get('format')}; this Sectio reads {FORMAT}. Upgrade Sectio.")
+    check_format(top.get("format", FORMAT), FORMAT, where)
     top.allow("format", "seed", "experiment")
     seed, shelf = whole_number(top.where("seed"), top.get("seed", 0), 0), Shelf()
     listed, experiments = _listed(top), []

@@ -24,7 +24,7 @@ from sectio.analysis.study.outcome import Outcome
 from sectio.analysis.study.planning import Plan
 from sectio.analysis.study.rows import table_of
 from sectio.analysis.study.shipping import versions
-from sectio.inputs.errors import InputError, notify
+from sectio.inputs.errors import InputError, check_format, notify
 from sectio.inputs.writing import PathLike, replacing, write_text
 
 FORMAT, MARK = 1, "sectio study"
@@ -34,9 +34,9 @@ SYNC_SECONDS = 1.0  # waiting for the disk takes longer than a small cell
 
 
 def read_results(folder: PathLike) -> pd.DataFrame:
-    """The table that the study in this folder returned."""
-    file = Path(folder) / RESULTS
-    manifest = _manifest(Path(folder))
+    """The table that the study in this folder returned. The table's own file may stand for the folder."""
+    file = Path(folder) if Path(folder).is_file() else Path(folder) / RESULTS
+    manifest = _manifest(file.parent)
     if manifest and not manifest.get("complete"):
         if not file.exists():
             raise InputError(f"{folder}: its study has not finished. Run it again, and it will resume.")
@@ -129,8 +129,7 @@ def _manifest(folder: Path) -> dict[str, Any] | None:
         return None
     if not isinstance(manifest, dict) or manifest.get("what") != MARK:
         return None
-    if manifest.get("format") != FORMAT:
-        raise InputError(f"{folder}: has format {manifest.get('format')}; this Sectio reads {FORMAT}. Upgrade Sectio.")
+    check_format(manifest.get("format"), FORMAT, folder)
     return manifest
 
 

@@ -9,7 +9,7 @@ import math
 
 from sectio.inputs.errors import InputError, whole_number
 from sectio.solvers.bracket import RESTART, Bracket, Signal, into_longer_side
-from sectio.solvers.method import method
+from sectio.solvers.method import MAX_BLOCK, method
 
 SETTLED = 60  # this many blocks from the end, the share is at its limit to the last digit
 
@@ -35,7 +35,7 @@ def close_pairs(pairs: int, gap: float) -> list[float]:
 
 
 def first_block(block: int, trials: float, gap: float) -> list[float]:
-    block = whole_number("block", block)
+    block = whole_number("block", block, most=MAX_BLOCK)
     p = (block + 1) // 2
     if not 1e-9 <= gap <= 0.2 / p:
         raise InputError(f"gap is {gap!r}. Give a share of the bracket between 1e-9 and {0.2 / p:.3g}.")

@@ -2,7 +2,7 @@
 
 from sectio.inputs.errors import whole_number
 from sectio.solvers.bracket import Bracket, toward
-from sectio.solvers.method import method
+from sectio.solvers.method import MAX_BLOCK, method
 
 
 def lattice(n: int) -> list[float]:
@@ -10,7 +10,7 @@ def lattice(n: int) -> list[float]:
 
 
 def first_lattice(n: int) -> list[float]:
-    return lattice(whole_number("n", n, 2))
+    return lattice(whole_number("n", n, 2, MAX_BLOCK))
 
 
 @method(first=first_lattice)

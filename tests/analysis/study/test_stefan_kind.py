@@ -22,6 +22,11 @@ def test_the_series_recovers_the_exact_front_and_wall():
     assert 0.4 < curve["at"].iloc[curve.value.argmin()] < 0.5
 
 
+def test_with_no_method_the_table_shows_the_one_that_was_chosen():
+    table = run_study({"experiment": {"kind": "stefan", "problem": ["melting-ice", "freezing-water"]}})
+    assert table.method.unique().tolist() == ["direct", "fit"]
+
+
 def test_a_series_that_diverges_is_a_status_and_no_failure():
     table = run(method="ham:h=-1.23304")
     assert (table.label["status"], table.value["status"]) == ("diverged", 0)

@@ -72,7 +72,7 @@ def test_a_performance_profile_counts_a_failure_as_never_solved():
 def test_iterations_are_summed_where_all_solvers_answered(table):
     cells = {
         ("a", "p"): solved(3, phase_1=2),
-        ("a", "q"): solved(1, "iteration-limit"),
+        ("a", "q"): solved(1, "iteration limit"),
         ("b", "p"): solved(4),
         ("b", "q"): solved(90, "infeasible"),
     }

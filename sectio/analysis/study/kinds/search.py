@@ -20,10 +20,10 @@ from sectio.analysis.study.kinds import IN_FILE
 from sectio.analysis.study.pairing import balanced
 from sectio.analysis.tally import Tally
 from sectio.automata.automaton import Automaton
-from sectio.automata.efficiency import Analysis
+from sectio.automata.efficiency import MAX_TRIALS, Analysis
 from sectio.automata.models import MODELS
 from sectio.automata.targets import CHAINS, analyze, get_target
-from sectio.inputs.errors import InputError, NoAnswerError, notify, one_of, whole_number
+from sectio.inputs.errors import NoAnswerError, notify, one_of, whole_number
 from sectio.inputs.settings import Section
 from sectio.solvers.catalogue import BUILT_IN, run_file, with_horizon
 from sectio.solvers.method import Method
@@ -32,7 +32,7 @@ from sectio.solvers.warp import WARPS
 
 CHUNKS_A_TASK = 32  # of the sampler's, each too short to be worth a trip to a worker
 RUNS, MOST_RUNS_TO_A_PRECISION = 10**6, 10**9
-MOST_TRIALS, MOST_RUNS = 100_000, 10**15
+MOST_RUNS = 10**15
 MOST_STATES, MOST_POINTS = 40, 500
 RATES = ("mean_ratio", "typical_rate", "expected_rate")
 
@@ -73,7 +73,10 @@ class Search(ChunkedKind):
         cell["family"] = given.get("family", "symmetric" if model == "symmetric" else "coin")
         source = cell.read(_family, cell["family"])
         family = Family(source, given.number("noise", 0.0), given.number("plateau", 0.0))
-        trials, runs = _count("trials", cell["trials"], 1, MOST_TRIALS), _count("runs", cell["runs"], 0, MOST_RUNS)
+        trials, runs = (
+            whole_number("trials", cell["trials"], 1, MAX_TRIALS),
+            whole_number("runs", cell["runs"], 0, MOST_RUNS),
+        )
         priors = {key: cell.read(as_distribution, cell[key], 0, 1) for key in ("prior", "peak") if key in given}
         priors["warp"] = one_of("warp", given.get("warp", "density"), WARPS)
         target = cell.read(_target, cell["method"])
@@ -143,12 +146,6 @@ def _family(source: Any) -> Any:
         return source
     defined = {key: value for key, value in vars(run_file(Path(parts["file"]))).items() if callable(value)}
     return defined[one_of("family", parts["member"] or "", defined, parts["file"])]
-
-
-def _count(key: str, value: Any, least: int, most: int) -> int:
-    if (count := whole_number(key, value, least)) > most:
-        raise InputError(f"{key} is {count:,}. Give at most {most:,}.")
-    return count
 
 
 def _summary(job: Job, total: Arrays) -> Simulation:

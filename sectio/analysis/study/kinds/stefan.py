@@ -11,9 +11,10 @@ from sectio.inputs.errors import InputError, one_of, whole_number
 from sectio.inputs.settings import Section
 from sectio.stefan.front import Search
 from sectio.stefan.series import Options
+from sectio.stefan.solving import choose
 
 SERIES = ("terms", "basis", "noise", "seed", "regularisation", "limits", "optimiser", "max_iterations", "sigma")
-OPTIONS = (*SERIES, "tolerance", "h", "norm", "monotone", "lowest", "highest")
+OPTIONS = (*SERIES, "tol", "h", "norm", "monotone", "lowest", "highest")
 WORDS = {"norm": ("max", "1"), "monotone": ("increasing", "decreasing")}
 DETAILS = {"terms": "terms_used", "basis": "basis_used"} | {n: n for n in ("iterations", "reduced_chi2", "best_h")}
 TIMES = 61
@@ -21,12 +22,14 @@ TIMES = 61
 
 class Stefan(Kind):
     name = "stefan"
-    keys: ClassVar[Mapping[str, Any]] = {"method": ..., "problem": ...} | dict.fromkeys(OPTIONS)
+    keys: ClassVar[Mapping[str, Any]] = {"method": None, "problem": ...} | dict.fromkeys(OPTIONS)
 
     def prepare(self, cell: Cell) -> tuple[stefan.Problem, str, dict[str, Any]]:
         problem = cell["problem"]
         if not isinstance(problem, stefan.Problem):
             problem = cell.read(stefan.load, Section(cell).text("problem"))
+        if cell["method"] is None:
+            cell["method"] = choose(problem, {key: value for key, value in cell.items() if value is not None})[0]
         method, options = method_and_options(cell, OPTIONS)
         _check_values(options)
         if (bounds := (options.pop("lowest", None), options.pop("highest", None))) != (None, None):
@@ -58,7 +61,7 @@ def _check_values(options: Mapping[str, Any]) -> None:
         elif key in ("terms", "basis"):
             whole_number(key, value)
         elif key not in ("limits", "optimiser") and (key, value) != ("h", "best"):
-            Section(options).number(key, positive=key in ("tolerance", "sigma"))
+            Section(options).number(key, positive=key in ("tol", "sigma"))
 
 
 def _check_method(problem: stefan.Problem, method: str, options: Mapping[str, Any]) -> None:
