@@ -40,7 +40,7 @@ def ham(
     if not ((relaxations > 0) & (relaxations < 2)).all():
         message = (
             f"The series diverges for h = {h}: h α must lie between 0 and 2 in each phase, and is "
-            f"{relaxations[0]:.4g} and {relaxations[1]:.4g}. Leave h out for the default, 1/α, or use fit."
+            f"{relaxations[0]:.4g} and {relaxations[1]:.4g}. Leave h out for the default, 1/α. Use fit if that fails."
         )
         return Outcome("diverged", message)
 

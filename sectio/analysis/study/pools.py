@@ -73,19 +73,24 @@ def _dask(address: str, packer: Packer) -> Iterator[Pool]:
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from error
 
+    idle = False
+
     @functools.lru_cache(maxsize=1)
     def threads(_moment: float) -> int:
+        nonlocal idle
         try:
-            return sum(client.nthreads(callback_timeout=60).values())
+            count: int = sum(client.nthreads(callback_timeout=60).values())
         except Exception as error:
             raise cut_off() from error
+        if not count and not idle:
+            notify(f"the scheduler at {address} has no workers. The study waits for `dask worker {address}`.")
+        idle = not count
+        return count
 
     def width() -> int:
         return 3 * max(threads(time.monotonic() // RECOUNT_SECONDS), 2)  # a cluster may grow
 
     with contextlib.closing(client):
-        if not threads(0):
-            notify(f"the scheduler at {address} has no workers yet. The study waits for `dask worker {address}`.")
         yield Pool(client.get_executor(pure=False), packer, width, (KilledWorker,))
 
 

@@ -56,7 +56,7 @@ def test_a_dictionary_is_the_same_study(toy, assert_same):
         (SEARCH + "method = []", "empty list"),
         (GOLDEN + "trials = [4, 4.0]", "has 4.0 twice"),
         (GOLDEN + "trials = 0", "trials is 0"),
-        (GOLDEN + "trials = 1e9", "at most 100,000"),
+        (GOLDEN + "trials = 1e9", "at most 1,000,000"),
         (GOLDEN + "runs = 'many'", "runs is 'many'"),
         (GOLDEN + "family = 'smoth'", "Did you mean 'smooth'"),
         (GOLDEN + "model = 'con'", "Did you mean 'coin'"),

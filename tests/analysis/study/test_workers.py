@@ -1,4 +1,5 @@
 import contextlib
+import itertools
 import json
 import os
 import shutil
@@ -66,8 +67,10 @@ def study(write):
 
 
 @pytest.fixture
-def dask(tmp_path):
+def dask(tmp_path, monkeypatch):
     """Start `dask scheduler` on loopback. Yields its address, its process, and a function that starts a worker."""
+    # Dask's profiler can crash a worker on Python 3.11 (dask/distributed#8616), and these have no nanny.
+    monkeypatch.setenv("DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED", "False")
     (elsewhere := tmp_path / "cluster").mkdir()
     with contextlib.ExitStack() as stack:
 
@@ -120,6 +123,18 @@ def test_a_cluster_without_the_files_that_loses_a_worker_gives_the_same_table(st
     endless = {"experiment": {"kind": "search", "method": "golden", "runs": 10**13}}
     with pytest.raises(NoAnswerError, match="scheduler was lost"):
         run(endless, scheduler=address, progress=lambda done, _: done and scheduler.kill())
+
+
+def test_a_cluster_with_no_workers_is_reported_and_waited_for(toy, run, dask):
+    address, _, start_worker = dask
+    calls = itertools.count(1)
+
+    def start_late(done, total):
+        if next(calls) == 2:  # a second has passed
+            start_worker()
+
+    with pytest.warns(Notice, match="has no workers"):
+        assert run(toy("method = 'square'\nx = 3"), scheduler=address, progress=start_late).table.value[0] == 9
 
 
 @pytest.mark.parametrize("listening", [False, True])
