@@ -17,7 +17,7 @@ from sectio.cli.compare import compare
 from sectio.cli.design import design
 from sectio.cli.lp import lp
 from sectio.cli.methods import methods
-from sectio.cli.output import remark, say
+from sectio.cli.output import INTERRUPTED, remark, say
 from sectio.cli.report import report
 from sectio.cli.search import search
 from sectio.cli.stefan import stefan
@@ -74,6 +74,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except MemoryError:
             remark("No answer: this needs more memory than there is. Ask for less.")
             return 1
+        except SystemError as error:
+            if not _stems_from_ctrl_c(error):
+                raise
+            return INTERRUPTED
         except SystemExit as ending:
             return int(ending.code or 0)
     return 0
+
+
+def _stems_from_ctrl_c(error: BaseException | None) -> bool:
+    """Compiled code that is interrupted as it returns wraps the interrupt in other errors."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _stems_from_ctrl_c(error.__context__))

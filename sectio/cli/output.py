@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
+
 _json_stream: ContextVar[TextIO] = ContextVar("json_stream")
 
 

@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sectio.cli.output import JsonOption, option, print_json, progress_bar, remark, say
+from sectio.cli.output import INTERRUPTED, JsonOption, option, print_json, progress_bar, remark, say
 
 if TYPE_CHECKING:
     import pandas as pd
 
 FAILURES_SHOWN = 10
-INTERRUPTED = 130
 
 
 def study(
