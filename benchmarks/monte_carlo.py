@@ -2,7 +2,8 @@
 
     python benchmarks/monte_carlo.py
 
-All search the `skewed` family for 30 trials. Contenders take turns, and each keeps its best time.
+All search the `skewed` family for 30 trials. Contenders take turns. Figures are medians over the turns, and ratios
+are taken within a turn, since the speed of a shared machine drifts.
 """
 
 import os
@@ -14,6 +15,7 @@ import time
 os.environ["NUMBA_CACHE_DIR"] = (cache := tempfile.TemporaryDirectory()).name
 
 import numpy as np
+import pandas as pd
 from scipy.optimize.elementwise import find_minimum
 
 import sectio
@@ -74,10 +76,10 @@ CONTENDERS = {
     "NumPy, golden": lambda: numpy_golden(depth),
     "NumPy, golden, a mere parabola": lambda: numpy_golden(parabola_depth),
     "SciPy find_minimum": scipy_elementwise,
-    "golden": simulated("golden"),
+    "golden": simulated("golden", runs=4_000_000),
+    "golden, two workers": simulated("golden", runs=4_000_000, workers=2),
     "golden, coin family": simulated("golden", "coin"),
     "golden, symmetric family": simulated("golden", "symmetric"),
-    "golden, two workers": simulated("golden", runs=2_000_000, workers=2),
     "a user's rule that closes": simulated(halve),
     "a user's rule that does not": simulated(endless),
     "grid:n=4, in blocks": simulated("grid:n=4", runs=100_000),
@@ -99,13 +101,10 @@ def vector_share(function):
 
 
 def main():
-    best = dict.fromkeys(CONTENDERS, 0.0)
-    for _ in range(TURNS):
-        best = {name: max(best[name], speed(contender)) for name, contender in CONTENDERS.items()}
-    print(f"{'':32} million a second   times NumPy")
-    for name, rate in best.items():
-        print(f"{name:32} {rate / 1e6:16.1f} {rate / best['NumPy, golden']:13.1f}")
-    print(f"\ntwo workers: {best['golden, two workers'] / best['golden']:.2f} times one")
+    turns = pd.DataFrame({name: speed(contender) for name, contender in CONTENDERS.items()} for _ in range(TURNS))
+    ratios = turns.div(turns["NumPy, golden"], axis="index")
+    print(pd.DataFrame({"million a second": turns.median() / 1e6, "times NumPy": ratios.median()}).round(1))
+    print(f"\ntwo workers: {(turns['golden, two workers'] / turns['golden']).median():.2f} times one")
     print(f"one point a step: {vector_share(duels.loop())}")
     print(f"several points a step: {vector_share(blocks.loop())}")
 
