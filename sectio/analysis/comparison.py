@@ -37,6 +37,18 @@ class Theory(NamedTuple):
     mean_log: float = math.nan
     mean_log_error: float = math.nan
 
+    @property
+    def length(self) -> tuple[float, float]:
+        """The expected length, and a bound on its error."""
+        length = math.exp(self.log_mean)
+        return length, length * math.expm1(self.log_mean_error)
+
+    def z(self, simulation: Simulation) -> float:
+        """By how many standard errors the mean length misses. The bound on an estimated theory is five of its own."""
+        length, error = self.length
+        spread = math.hypot(simulation.mean_length_se, length * ROUNDING * simulation.trials, error / 5)
+        return (simulation.mean_length - length) / spread if spread else math.nan
+
 
 class Compared(NamedTuple):
     analysis: Analysis | None
@@ -150,14 +162,11 @@ def comparison_table(compared: list[Compared], trials: int) -> pd.DataFrame:
 
 def _row(compared: Compared, trials: int) -> dict[str, Any]:
     analysis, simulation, theory = compared.analysis, compared.simulation, compared.theory(trials)
-    length = math.exp(theory.log_mean)
-    row: dict[str, Any] = {"trials": trials, "expected_length": length}
-    row["expected_length_error"] = length * math.expm1(theory.log_mean_error)
+    row: dict[str, Any] = {"trials": trials}
+    row["expected_length"], row["expected_length_error"] = theory.length
     if simulation is not None:
         row |= {key: getattr(simulation, key) for key in ("method", "family", *SIMULATED)}
-        # The bound on an estimated theory is five of its standard errors.
-        spread = math.hypot(simulation.mean_length_se, length * ROUNDING * trials, length * theory.log_mean_error / 5)
-        row["z"] = (simulation.mean_length - length) / spread if spread else math.nan
+        row["z"] = theory.z(simulation)
         log_spread = math.hypot(simulation.mean_log_length_se, ROUNDING * trials, theory.mean_log_error / 5)
         row["z_log"] = (simulation.mean_log_length - theory.mean_log) / log_spread
     if analysis is not None:

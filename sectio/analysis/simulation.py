@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sectio.analysis.tally import BINS, LN2, SUMMED, Tally
+from sectio.inputs.display import as_html
 
 ESTIMATES = ("mean_length", "mean_log_length", "mean_ratio", "typical_rate", "expected_rate", "lost")
 ENOUGH_RUNS = 200  # that count toward the mean length, by Kish's measure, for its standard error to be believed
@@ -73,7 +73,7 @@ class Simulation:
 
     def _repr_html_(self) -> str:
         title = f"{self.method} on {self.runs:,} {self.family} functions, {self.trials} trials"
-        return f"<p><b>{html.escape(title)}</b></p>{self.table.to_html(index=False)}"
+        return as_html(title, self.table)
 
 
 def summarise(tally: Tally, method: str, family: str, trials: int, seed: int) -> Simulation:

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from sectio.automata import checks
 from sectio.automata.edges import in_order
+from sectio.inputs.display import as_html
 from sectio.inputs.errors import InputError, unknown
 from sectio.inputs.writing import PathLike
 
@@ -60,6 +61,9 @@ class Automaton:
 
     def __repr__(self) -> str:
         return f"<automaton {self.name}: {len(self.states):,} states, {len(self.edges):,} edges>"
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self).strip("<>"), self.table)
 
     @property
     def start(self) -> Hashable:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import abc
-import html
 import itertools
 import math
 from collections.abc import Iterator
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sectio.inputs.display import as_html
 from sectio.inputs.errors import InputError, NoAnswerError, one_of, whole_number
 
 RATES = ("mean_ratio", "typical_rate", "expected_rate", "worst_rate")
@@ -150,4 +150,4 @@ class Analysis(abc.ABC):
         return f"{self.title}\n{self.table.to_string(index=False)}"
 
     def _repr_html_(self) -> str:
-        return f"<p><b>{html.escape(self.title)}</b></p>{self.table.to_html(index=False)}"
+        return as_html(self.title, self.table)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from sectio.inputs.display import as_html
 from sectio.lp.optimality import Residuals
 from sectio.lp.program import Program, Vector
 
@@ -67,6 +68,10 @@ class Result:
         value = program.A @ self.x
         columns = {"value": value, "lower": program.row_lower, "upper": program.row_upper, "dual": self.duals}
         return self._table(program.row_names, columns, certifying="infeasible")
+
+    def _repr_html_(self) -> str:
+        heading = f"{self.status}, with the objective at {self.fun:.8g} after {self.nit} iterations. {self.message}"
+        return as_html(heading, self.variables.reset_index(), self.constraints.reset_index())
 
     def _table(self, names: Sequence[str], columns: Mapping[str, Vector], certifying: str) -> pd.DataFrame:
         import pandas as pd

@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from sectio.inputs.display import as_html
 from sectio.solvers.narrowing import Narrowing
 
 if TYPE_CHECKING:
@@ -50,6 +51,9 @@ class SearchResult:
         table = pd.DataFrame(self._trials, columns=["x", "value", "low", "high"], dtype=float)
         table.insert(0, "trial", range(1, len(table) + 1))
         return table
+
+    def _repr_html_(self) -> str:
+        return as_html(f"{self.status}, at x = {self.x!r} with the value {self.fun!r}. {self.message}", self.history)
 
     def __getitem__(self, key: str) -> Any:
         """As in SciPy's results, `result["x"]` is `result.x`."""

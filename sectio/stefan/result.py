@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sectio.inputs.display import as_html
 from sectio.inputs.errors import InputError, NoAnswerError
 from sectio.stefan.curves import Array, Tabulated
 from sectio.stefan.noise import judge, misfit, scatter
@@ -63,6 +64,10 @@ class Result:
             if not ((values >= 0) & (values <= end * (1 + 1e-12))).all():
                 raise InputError(f"{name} goes outside the solution. Give values from 0 to {end:g}.")
         return self._solution.temperature(places.ravel(), times.ravel()).reshape(places.shape)[()]
+
+    def _repr_html_(self) -> str:
+        heading = " ".join([f"{self.status} ({self.method}).", self.message, *self.notices])
+        return as_html(heading, self.history, self.sensors, self.errors)
 
     def _column(self, name: str) -> Array:
         return np.array(self.history[name], dtype=float)

@@ -180,7 +180,7 @@ def test_a_faulty_file_is_refused_with_the_place(load, text, message):
 
 @pytest.mark.parametrize("name", ["p.mps", "p.lp"])
 @pytest.mark.parametrize(
-    "content", [np.random.default_rng(0).bytes(200), gzip.compress(MPS.encode())[:40], b"a,b\n1,2"]
+    "content", [np.random.default_rng(0).bytes(200), gzip.compress(MPS.encode(), mtime=0)[:40], b"a,b\n1,2"]
 )
 def test_an_unreadable_file_is_refused_by_name(load, content, name):
     with pytest.raises(InputError, match=name):

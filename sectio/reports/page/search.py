@@ -84,10 +84,8 @@ def _best_rates(cells: Cells) -> Parts:
 
 
 def _rates(cells: Cells) -> Parts:
-    caption, bounded = (
-        "The four rates per trial; lower is better.",
-        any(c[r].std_error > 0 for c in cells for r in RATES),
-    )
+    caption = "The four rates per trial; lower is better."
+    bounded = any(cell[rate].std_error > 0 for cell in cells for rate in RATES)
     table = cells.table("states", *RATES, axes=THEORY, errors="bound")
     yield Table("rates", caption + " ± is a bound on the error." * bounded, table)
     models = list(filter(None, cells.by("model")))
@@ -149,7 +147,7 @@ def _at_most_trials(cells: Cells) -> Cells:
 
 
 def _lengths(cells: Cells, methods: list[str]) -> Parts:
-    """Theory knows of no prior, so cells with one have a figure of their own."""
+    """Cells with a prior have a figure of their own."""
     plain = Cells(c for c in cells.having("expected_length_by_trial", "mean_length") if "prior" not in c.settings)
     for title, lines in panels(plain, ["method"], ["trials", "runs"]):
         group = Cells(cell for line in lines.values() for cell in line)

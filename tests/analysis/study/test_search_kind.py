@@ -50,7 +50,13 @@ def test_the_automaton_can_be_rebuilt_from_its_rows():
 def test_theory_is_set_against_a_simulation_only_if_it_describes_it():
     assert set(rows(run(method="malenge", family=["coin", "symmetric", "skewed"]), "z").family) == {"coin", "symmetric"}
     assert set(rows(run(method="malenge", model=["flat", "symmetric"]), "z").family) == {"symmetric"}
-    assert rows(run(method="malenge", prior="triangular"), "z").empty
+    assert rows(run(method="malenge", family="symmetric", noise=0.01), "expected_length").empty
+
+
+def test_theory_follows_a_prior():
+    table = run(method="malenge", prior="triangular", trials=3)
+    assert rows(table, "expected_length").value.item() == pytest.approx(0.355662, abs=1e-6)
+    assert abs(rows(table, "z").value.item()) < 4
 
 
 def test_brent_has_a_simulation_alone_and_no_runs_leave_theory_alone():

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from sectio.analysis.comparison import ROUNDING
+from sectio.analysis.comparison import Theory, adjusted
 from sectio.analysis.families import Family
 from sectio.analysis.monte_carlo import BRENT, MAX_BRENT_RUNS, is_precise, plan, summary
 from sectio.analysis.sampler import Sampler
@@ -49,11 +49,6 @@ class Job:
     priors: dict[str, Any]
     precision: float | None
     runs_a_task: int = 1
-
-    @property
-    def is_plain(self) -> bool:
-        """Theory knows of no prior, noise or plateau."""
-        return not (self.priors.keys() - {"warp"} or self.family.noise or self.family.plateau)
 
     def sampler(self) -> Sampler:
         return plan(self.target, self.family, self.trials, self.runs, self.seed, **self.priors)
@@ -181,16 +176,18 @@ def _theory(analysis: Analysis, job: Job, simulation: Simulation | None) -> Iter
     if analysis.exact:
         yield Row("states", len(analysis.automaton.states))
 
-    logs, log_errors = analysis.log_lengths(job.trials, "expected")
-    lengths = np.exp(logs)
-    errors = lengths * np.expm1(log_errors)
-    yield Row("expected_length", lengths[-1], errors[-1])
-    if simulation is not None and job.family.source == job.model and job.is_plain:
-        # The bound on an estimated theory is five of its standard errors.
-        spread = math.hypot(simulation.mean_length_se, lengths[-1] * ROUNDING * job.trials, errors[-1] / 5)
-        yield Row("z", (simulation.mean_length - lengths[-1]) / spread if spread else math.nan)
-    for trial in np.linspace(0, job.trials, min(job.trials, MOST_POINTS) + 1).round().astype(int):
-        yield Row("expected_length_by_trial", lengths[trial], errors[trial], at=trial)
+    theory = adjusted(
+        job.target, job.model, job.trials, noise=job.family.noise, plateau=job.family.plateau, **job.priors
+    )
+    if theory is None:
+        logs, errors = analysis.log_lengths(job.trials, "expected")
+        for trial in np.linspace(0, job.trials, min(job.trials, MOST_POINTS) + 1).round().astype(int):
+            yield Row("expected_length_by_trial", *Theory(logs[trial], errors[trial]).length, at=trial)
+        theory = Theory(logs[-1], errors[-1])
+    if not math.isnan(theory.log_mean):
+        yield Row("expected_length", *theory.length)
+        if simulation is not None and job.family.source == job.model:
+            yield Row("z", theory.z(simulation))
 
     if analysis.exact and len(analysis.automaton.states) <= MOST_STATES:
         yield from _automaton(analysis.automaton, analysis.stationary.to_numpy())
