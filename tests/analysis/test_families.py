@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sectio import compare, maximize, simulate
+from sectio import Notice, compare, maximize, simulate
 from sectio.analysis.families import BUILT_IN, Family
 from sectio.analysis.monte_carlo import plan
 
@@ -86,6 +86,22 @@ def test_a_wrong_prior_costs_what_theory_says(model):
     table = compare(["golden"], model, trials=10, prior=stats.beta(5, 2), peak=stats.beta(2, 5), runs=100_000)
     assert table["mean_length"][0] > 2 * 0.013156
     assert abs(table["z"][0]) < 4
+
+
+@pytest.mark.parametrize("method", ["golden", "malenge"])
+@pytest.mark.parametrize("prior", [stats.norm(0.5, 0.05), stats.norm(0.3, 1e-4), stats.uniform(0.5, 0.5)])
+def test_too_few_runs_to_meet_a_thin_part_of_the_prior_say_so(method, prior):
+    with pytest.warns(Notice, match="too rare"):
+        table = compare([method], trials=18, prior=prior, runs=300)
+    assert (table[["z", "z_log"]].abs() < 4).all(axis=None)
+
+
+@pytest.mark.parametrize(("prior", "trials"), [(stats.norm(0.5, 0.05), 10), ("triangular", 30), (stats.uniform(), 200)])
+def test_enough_runs_under_a_prior_are_reliable(prior, trials):
+    run = simulate("golden", trials=trials, prior=prior, runs=20_000)
+    assert run.reliable
+    scatter = np.cov(run.distribution["length"] / run.mean_length, aweights=run.distribution["probability"], ddof=0)
+    assert run.mean_length_se / run.mean_length == pytest.approx(np.sqrt(scatter / run.runs), rel=0.02, abs=1e-12)
 
 
 def test_theory_gives_no_length_under_noise():

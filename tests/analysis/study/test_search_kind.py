@@ -59,6 +59,13 @@ def test_theory_follows_a_prior():
     assert abs(rows(table, "z").value.item()) < 4
 
 
+def test_too_few_runs_for_a_prior_are_not_reliable():
+    with pytest.warns(Notice, match="rare runs"):
+        table = run(method="golden", prior="uniform(0.5, 0.5)", trials=18, runs=300)
+    assert not rows(table, "reliable").value.item()
+    assert abs(rows(table, "z").value.item()) < 4
+
+
 def test_brent_has_a_simulation_alone_and_no_runs_leave_theory_alone():
     assert {"mean_length", "mean_ratio"} & set(run(method="brent", family="smooth", runs=20).metric) == {"mean_length"}
     assert {"mean_length", "mean_ratio"} & set(run(method="golden", runs=0).metric) == {"mean_ratio"}

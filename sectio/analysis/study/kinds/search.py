@@ -144,7 +144,9 @@ def _family(source: Any) -> Any:
 
 
 def _summary(job: Job, total: Arrays) -> Simulation:
-    return summarise(Tally(*total), getattr(job.target, "name", BRENT), job.family.name, job.trials, job.seed)
+    unseen = job.sampler().unseen if "prior" in job.priors and job.target != BRENT else None
+    name = getattr(job.target, "name", BRENT)
+    return summarise(Tally(*total), name, job.family.name, job.trials, job.seed, unseen)
 
 
 def _warn(job: Job, simulation: Simulation) -> None:

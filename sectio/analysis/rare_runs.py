@@ -1,0 +1,54 @@
+"""What a simulation under a prior may have missed.
+
+A search ends on a long bracket where its prior is thin. Peaks seldom lie there, yet they can carry most of the mean
+length, and a sample that has met none of them shows no sign of it. So their share is worked out from the prior.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sectio.analysis.ruler import Ruler
+from sectio.automata.edges import Vector
+from sectio.solvers.warp import Warp
+
+RARE = 3  # runs: what is expected more often than this is met by 95 % of samples
+MOST_BRACKETS = 1e13  # with more, none reaches beyond its own cell of the prior, and only the scale changes
+
+
+class Unseen(NamedTuple):
+    length: float = 0.0
+    """By how much the rare runs raise the mean length, as a share of the others' mean."""
+    log_length: float = 0.0
+    """By how much they raise the mean of its logarithm."""
+    log_mean: float = -math.inf
+    """The logarithm of the mean length that the prior foretells."""
+
+
+def unseen(belief: Warp, peaks: Warp, mean_log_length: float, runs: int) -> Unseen:
+    """For a search that ends on one of many equal brackets in its own coordinate, of the size that was observed."""
+    log_brackets = -mean_log_length
+    for _ in range(4):
+        brackets = round(math.exp(np.clip(log_brackets, 0, math.log(MOST_BRACKETS))))
+        chance, length = _endings(belief, peaks, brackets)
+        log_brackets = math.log(brackets) + float(chance @ np.log(length)) - mean_log_length
+    rare = np.diff(np.minimum(np.cumsum(chance), min(RARE / runs, 0.5)), prepend=0)
+    common = (chance - rare) / (1 - rare.sum())
+    mean, logs = float(chance @ length), np.log(length)
+    log_mean = mean_log_length + math.log(mean) - float(chance @ logs)
+    return Unseen(mean / float(common @ length) - 1, float((chance - common) @ logs), log_mean)
+
+
+def _endings(belief: Warp, peaks: Warp, brackets: int) -> tuple[Vector, Vector]:
+    """Chances and final lengths, longest first. Each bracket's chance is spread over the places that it covers."""
+    edges = np.union1d(belief.cells[0], peaks.cells[0])
+    places, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
+    ruler = Ruler(belief, places)
+    behind = ruler.places * brackets % 1
+    low, high = ruler.offset(-behind / brackets), ruler.offset((1 - behind) / brackets)
+    length = np.maximum(high - low, 1e-300)
+    shared = (peaks.cdf(places + high) - peaks.cdf(places + low)) * widths / length
+    chance = np.where(length > widths, shared, np.diff(peaks.cdf(edges)))
+    order = np.argsort(-length, kind="stable")
+    return chance[order] / chance.sum(), length[order]
