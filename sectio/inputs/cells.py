@@ -15,6 +15,7 @@ PLAIN_NUMBER = re.compile(r"[-+]?[0-9.,]*[0-9][.,]?(?:[eEdD][-+]?[0-9]+)?%?")
 GROUPED_NUMBER = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[ '’\xa0\u2009\u202f][0-9]{3})+(?:[.,][0-9]+)?")
 TERM = r"[-+(√\s]*(?:[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?|[¼-¾⅐-⅞]|[^\W\d]\w*+)[)%²³\s]*+"
 FORMULA = re.compile(rf"'?=?(?:(?>{TERM})(?:\*\*|[-+*/^(,]))*+(?>{TERM})")
+MISTYPED_NUMBER = re.compile(r"[-+−.,]*(?:[0-9]\S*|[OoIl][OoIl.,]*[0-9]\S*|O)")
 WORD = re.compile(r"(?<![0-9.])[^\W\d¼-¾⅐-⅞²³][^\W²³]*")
 
 SECONDS = {
@@ -56,6 +57,11 @@ def is_value(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     return not is_missing(cell) and not is_value(cell)
+
+
+def is_mistyped(cell: str) -> bool:
+    """Is it a number with a slip in it, such as 0.5x or O.5, rather than a name?"""
+    return bool(MISTYPED_NUMBER.fullmatch(cell))
 
 
 def is_units(row: Iterable[str]) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sectio.inputs import aligned
-from sectio.inputs.cells import is_missing, is_units, is_value, is_word, names_in
+from sectio.inputs.cells import is_missing, is_mistyped, is_units, is_value, is_word, names_in
 from sectio.inputs.errors import InputError, notify
 from sectio.inputs.grid import SPACES, Grid, Row, cell_at, is_comment
 
@@ -82,6 +82,8 @@ def _is_data(row: Row, numeric: list[int]) -> bool:
     cells = [cell_at(row, j) for j in numeric]
     if numeric[:1] == [0] and is_value(row[0]):
         return True
+    if numeric[:1] == [0] and is_mistyped(row[0]):
+        del cells[0]
     return any(map(is_value, cells)) and not any(map(is_word, cells))
 
 
