@@ -4,7 +4,6 @@ Command files import the numerical packages inside their functions, so that each
 """
 
 import contextlib
-import io
 import sys
 import warnings
 from collections.abc import Sequence
@@ -17,7 +16,7 @@ from sectio.cli.compare import compare
 from sectio.cli.design import design
 from sectio.cli.lp import lp
 from sectio.cli.methods import methods
-from sectio.cli.output import INTERRUPTED, remark, say
+from sectio.cli.output import INTERRUPTED, remark, say, spell_out_signs
 from sectio.cli.report import report
 from sectio.cli.search import search
 from sectio.cli.stefan import stefan
@@ -57,9 +56,7 @@ app.command()(report)
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy code page lacks some mathematical signs
+    spell_out_signs()
     with warnings.catch_warnings(), contextlib.redirect_stdout(sys.stdout):  # both are put back at the end
         warnings.simplefilter("default", Notice)
         warnings.showwarning = lambda message, *_, **__: remark(f"Notice: {message}")

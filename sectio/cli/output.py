@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
+import io
 import json
 import math
 import numbers
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
+SIGNS = {"±": "+/-", "−": "-", "–": "-", "×": "x", "²": "^2", "…": "...", "α": "alpha", "χ": "chi", "₀": "0"}
 
 _json_stream: ContextVar[TextIO] = ContextVar("json_stream")
 
@@ -40,6 +43,19 @@ OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Sa
 def option(metavar: str, meaning: str) -> Any:
     """An option that is named after its argument, and whose help gives its default."""
     return typer.Option(metavar=metavar, help=meaning, show_default=False)
+
+
+def spell_out_signs() -> None:
+    """A legacy code page lacks some mathematical signs, and a minus shown as ? would change a number."""
+
+    def spelt(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        return "".join(SIGNS.get(sign, "?") for sign in error.object[error.start : error.end]), error.end
+
+    codecs.register_error("sectio-signs", spelt)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="sectio-signs")
 
 
 def say(text: str = "") -> None:

@@ -26,7 +26,7 @@ def load(source: PathLike, *, relax: bool = False, encoding: str | None = None) 
     path, where = Path(source), os.fspath(source)
     text = read_text(path, encoding=encoding)
     if not text.strip():
-        raise InputError(f"{where}: is empty. Give an MPS or LP file.")
+        raise InputError(f"{where}: it is empty. Give an MPS or LP file.")
     name = Path(re.sub(r"\.gz$", "", path.name, flags=re.IGNORECASE))
     if not MPS_OPENING.search(text) and (name.suffix.lower() == ".lp" or LP_OPENING.search(text)):
         from sectio.lp.lp_format import read_lp

@@ -1,3 +1,6 @@
+import io
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -46,3 +49,10 @@ def test_a_divergent_series_is_no_answer(cli):
 def test_bad_input_is_one_message(cli, arguments):
     outcome = cli("stefan", *arguments)
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
+
+
+def test_signs_are_spelt_out_on_a_terminal_that_lacks_them(cli, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", terminal := io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+        cli("stefan", "freezing-water", "--times", 2)
+    assert b"front +/- (95 %)" in terminal.buffer.getvalue()

@@ -170,7 +170,7 @@ def test_integer_and_quadratic_content_is_refused_unless_relaxed(load, text, con
         (LP.replace("2 x", "[ x^2 ]"), "p.lp, line 4: .*quadratic"),
         (LP.replace("2 x + 3 y", "2 (x + y)"), "p.lp, line 4: .*Multiply out"),
         (LP.replace("2 x", "2,5x"), "p.lp, line 4: .*without commas"),
-        (" \n", "p.lp: is empty"),
+        (" \n", "p.lp: it is empty"),
     ],
 )
 def test_a_faulty_file_is_refused_with_the_place(load, text, message):
