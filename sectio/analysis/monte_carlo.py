@@ -132,7 +132,7 @@ def collect(
 
 def summary(sampler: Sampler, tally: Tally) -> Simulation:
     name = BRENT if sampler.method is None else sampler.method.name
-    return summarise(tally, name, sampler.family.name, sampler.trials, sampler.seed, sampler.unseen)
+    return summarise(tally, name, sampler.family.name, sampler.trials, sampler.seed, sampler.rare_runs)
 
 
 def is_precise(result: Simulation, precision: float) -> bool:

@@ -26,29 +26,34 @@ class Unseen(NamedTuple):
     """The logarithm of the mean length that the prior foretells."""
 
 
-def unseen(belief: Warp, peaks: Warp, mean_log_length: float, runs: int) -> Unseen:
-    """For a search that ends on one of many equal brackets in its own coordinate, of the size that was observed."""
-    log_brackets = -mean_log_length
-    for _ in range(4):
-        brackets = round(math.exp(np.clip(log_brackets, 0, math.log(MOST_BRACKETS))))
-        chance, length = _endings(belief, peaks, brackets)
-        log_brackets = math.log(brackets) + float(chance @ np.log(length)) - mean_log_length
-    rare = np.diff(np.minimum(np.cumsum(chance), min(RARE / runs, 0.5)), prepend=0)
-    common = (chance - rare) / (1 - rare.sum())
-    mean, logs = float(chance @ length), np.log(length)
-    log_mean = mean_log_length + math.log(mean) - float(chance @ logs)
-    return Unseen(mean / float(common @ length) - 1, float((chance - common) @ logs), log_mean)
+class RareRuns:
+    """For a search that ends on one of many equal brackets in its own coordinate."""
 
+    def __init__(self, belief: Warp, peaks: Warp) -> None:
+        edges = np.union1d(belief.cells[0], peaks.cells[0])
+        self._places, self._widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
+        self._cdf, self._masses = peaks.cdf, np.diff(peaks.cdf(edges))
+        self._ruler = Ruler(belief, self._places)
 
-def _endings(belief: Warp, peaks: Warp, brackets: int) -> tuple[Vector, Vector]:
-    """Chances and final lengths, longest first. Each bracket's chance is spread over the places that it covers."""
-    edges = np.union1d(belief.cells[0], peaks.cells[0])
-    places, widths = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
-    ruler = Ruler(belief, places)
-    behind = ruler.places * brackets % 1
-    low, high = ruler.offset(-behind / brackets), ruler.offset((1 - behind) / brackets)
-    length = np.maximum(high - low, 1e-300)
-    shared = (peaks.cdf(places + high) - peaks.cdf(places + low)) * widths / length
-    chance = np.where(length > widths, shared, np.diff(peaks.cdf(edges)))
-    order = np.argsort(-length, kind="stable")
-    return chance[order] / chance.sum(), length[order]
+    def unseen(self, mean_log_length: float, runs: int) -> Unseen:
+        log_brackets = -mean_log_length
+        for _ in range(4):  # toward the number of brackets that gives the observed mean log length
+            brackets = round(math.exp(np.clip(log_brackets, 0, math.log(MOST_BRACKETS))))
+            chance, length = self._endings(brackets)
+            logs = np.log(length)
+            log_brackets = math.log(brackets) + float(chance @ logs) - mean_log_length
+        rare = np.diff(np.minimum(np.cumsum(chance), min(RARE / runs, 0.5)), prepend=0)
+        common = (chance - rare) / (1 - rare.sum())
+        mean = float(chance @ length)
+        log_mean = mean_log_length + math.log(mean) - float(chance @ logs)
+        return Unseen(mean / float(common @ length) - 1, float((chance - common) @ logs), log_mean)
+
+    def _endings(self, brackets: int) -> tuple[Vector, Vector]:
+        """Chances and final lengths, longest first. A bracket's chance is spread over the places that it covers."""
+        behind = self._ruler.places * brackets % 1
+        low, high = self._ruler.offset(-behind / brackets), self._ruler.offset((1 - behind) / brackets)
+        length = np.maximum(high - low, 1e-300)
+        shared = (self._cdf(self._places + high) - self._cdf(self._places + low)) * self._widths / length
+        chance = np.where(length > self._widths, shared, self._masses)
+        order = np.argsort(-length, kind="stable")
+        return chance[order] / chance.sum(), length[order]

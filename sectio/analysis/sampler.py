@@ -14,7 +14,7 @@ from sectio.analysis.families import Family, Values
 from sectio.analysis.lanes import PEAK, SKEWED
 from sectio.analysis.passes import Batch, no_rule
 from sectio.analysis.randomness import key_of, uniforms
-from sectio.analysis.rare_runs import Unseen, unseen
+from sectio.analysis.rare_runs import RareRuns
 from sectio.analysis.tally import Tally, empty_tally
 from sectio.automata.edges import Vector
 from sectio.solvers.batch import LANES, BatchRule, batch_rule
@@ -98,10 +98,12 @@ class Sampler:
             return None, peaks
         return self.family.drawn(draw, peaks, np.random.default_rng([self.seed, first]))
 
-    def unseen(self, mean_log_length: float, runs: int) -> Unseen:
+    @cached_property
+    def rare_runs(self) -> RareRuns | None:
+        """None without a prior, and for a family that places its own peaks."""
         if self.belief is None or self.peaks is None or callable(self.family.source):
-            return Unseen()
-        return unseen(self.belief, self.peaks, mean_log_length, runs)
+            return None
+        return RareRuns(self.belief, self.peaks)
 
     def _fill(self, tally: Tally, first: int, runs: int) -> None:
         from sectio.analysis import brent, stepwise

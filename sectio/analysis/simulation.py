@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sectio.analysis.rare_runs import Unseen
+from sectio.analysis.rare_runs import RareRuns, Unseen
 from sectio.analysis.tally import BINS, LN2, SUMMED, Tally
 from sectio.inputs.display import as_html
 
 ESTIMATES = ("mean_length", "mean_log_length", "mean_ratio", "typical_rate", "expected_rate", "lost")
 ENOUGH_RUNS = 200  # that count toward the mean length, by Kish's measure, for its standard error to be believed
-ROUNDING = 1e-9  # relative: a level prior's cells differ by this much
+ROUNDING = 1e-9  # a smaller share of unseen length is rounding, as under a level prior
 
 
 @dataclass(frozen=True)
@@ -78,10 +78,7 @@ class Simulation:
         return as_html(title, self.table)
 
 
-def summarise(
-    tally: Tally, method: str, family: str, trials: int, seed: int, unseen: Callable[[float, int], Unseen] | None
-) -> Simulation:
-    """`unseen` tells, from the mean log length and the runs, what a sample under a prior may have missed."""
+def summarise(tally: Tally, method: str, family: str, trials: int, seed: int, rare_runs: RareRuns | None) -> Simulation:
     sums = {name: tally.sums[0][name] for name in SUMMED}
     runs, log_unit = round(sums["runs"].sum()), _log_unit(tally)
     excess, excess_se = _mean_and_error(sums["excess"].sum(), sums["excess2"].sum(), runs)
@@ -92,7 +89,7 @@ def summarise(
     longest = float(tally.sums["longest"].max())
     log_mean = log_unit + math.log(relative)
     doubt = _doubt(excess_se / relative, log_se, log_mean, runs)
-    missed = unseen(log_unit + log, runs) if unseen else Unseen()
+    missed = rare_runs.unseen(log_unit + log, runs) if rare_runs else Unseen()
     if doubt or missed.length > max(2 * excess_se / relative, ROUNDING):
         doubt = max(doubt, missed.length, math.expm1(missed.log_mean - log_mean))
         log_se = math.hypot(log_se, missed.log_length)

@@ -144,9 +144,10 @@ def _family(source: Any) -> Any:
 
 
 def _summary(job: Job, total: Arrays) -> Simulation:
-    unseen = job.sampler().unseen if "prior" in job.priors and job.target != BRENT else None
+    # Only a prior needs the plan again, and planning Brent would repeat its notice.
+    rare_runs = job.sampler().rare_runs if "prior" in job.priors and job.target != BRENT else None
     name = getattr(job.target, "name", BRENT)
-    return summarise(Tally(*total), name, job.family.name, job.trials, job.seed, unseen)
+    return summarise(Tally(*total), name, job.family.name, job.trials, job.seed, rare_runs)
 
 
 def _warn(job: Job, simulation: Simulation) -> None:
